@@ -1,0 +1,23 @@
+"""The values that everything else takes and returns, each checked once on construction."""
+
+from .captures import Captures
+from .detection import SHAPES, Detection
+from .errors import InputError
+from .mask import Mask
+from .region import Region, Trails
+from .survey import DETECTORS, Survey, Telemetry
+from .traps import Traps
+
+__all__ = [
+    "DETECTORS",
+    "SHAPES",
+    "Captures",
+    "Detection",
+    "InputError",
+    "Mask",
+    "Region",
+    "Survey",
+    "Telemetry",
+    "Trails",
+    "Traps",
+]

@@ -1,0 +1,71 @@
+"""The records of one survey: who was detected, when and where."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Ints, Value
+from .errors import InputError
+from .text import counted
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Captures(Value):
+    """One entry for each record. Animals, occasions and traps are numbered from 0.
+
+    ``count`` is the number of detections in each record, 1 unless given. A survey that caught
+    nothing has no records.
+    """
+
+    animal: Ints
+    occasion: Ints
+    trap: Ints
+    count: Ints
+
+    def __init__(
+        self,
+        animal: ArrayLike,
+        occasion: ArrayLike,
+        trap: ArrayLike,
+        count: ArrayLike | None = None,
+    ) -> None:
+        size = np.size(animal)
+        self._store(
+            animal=_column("animal", animal, size, 0),
+            occasion=_column("occasion", occasion, size, 0),
+            trap=_column("trap", trap, size, 0),
+            count=_column("count", np.ones(size) if count is None else count, size, 1),
+        )
+
+    @property
+    def n_animals(self) -> int:
+        return len(np.unique(self.animal))
+
+    @property
+    def n_detections(self) -> int:
+        return int(self.count.sum())
+
+    def __len__(self) -> int:
+        return len(self.animal)
+
+    def __repr__(self) -> str:
+        animals = counted(self.n_animals, "animal")
+        return f"Captures({counted(self.n_detections, 'detection')} of {animals})"
+
+
+def _column(name: str, values: ArrayLike, size: int, least: int) -> Ints:
+    column = checks.floats(f"The captures' {name}", values)
+    if column.shape != (size,):
+        raise InputError(
+            f"The captures' {name} has {column.size} entries for {size} records. "
+            "Give one for each record."
+        )
+    bad = np.flatnonzero((column < least) | (column != np.floor(column)) | (column > 2**53))
+    if len(bad):
+        raise InputError(
+            f"The captures' {name} is {column[bad[0]]:g} in record {bad[0] + 1}. "
+            f"Give whole numbers from {least}."
+        )
+    return checks.read_only(column.astype(np.int64))

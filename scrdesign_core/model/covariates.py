@@ -1,0 +1,65 @@
+"""Named columns of numbers or categories, one value for each cell or trap."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .checks import Floats
+from .errors import InputError
+
+Covariates = Mapping[str, np.ndarray]
+
+
+def checked_covariates(given: Mapping[str, Any] | None, count: int, noun: str) -> Covariates:
+    """Read-only columns: numbers as floats, anything else as text."""
+    if given is None:
+        return MappingProxyType({})
+    if not hasattr(given, "items"):
+        raise InputError("covariates has no names. Give a dict such as {'forest': values}.")
+    columns = {}
+    for name, values in given.items():
+        column = np.asarray(values)
+        if column.shape != (count,):
+            raise InputError(
+                f"Covariate {name!r} has {column.size} values for {count} {noun}. "
+                "Give one value for each."
+            )
+        is_text = column.dtype.kind in "US" or (
+            column.dtype.kind == "O" and any(isinstance(value, str) for value in column)
+        )
+        columns[str(name)] = (
+            checks.read_only(column.astype(str))
+            if is_text
+            else checks.floats(f"Covariate {name!r}", column)
+        )
+    return MappingProxyType(columns)
+
+
+def is_category(column: np.ndarray) -> bool:
+    return column.dtype.kind == "U"
+
+
+def terms(covariates: Covariates) -> list[str]:
+    """What can take a slope: each number's name, and ``name=level`` for each category's levels."""
+    return [
+        term
+        for name, column in covariates.items()
+        for term in ([f"{name}={v}" for v in np.unique(column)] if is_category(column) else [name])
+    ]
+
+
+def has_term(covariates: Covariates, term: str) -> bool:
+    return term in covariates or term.partition("=")[0] in covariates
+
+
+def term_values(covariates: Covariates, term: str) -> Floats:
+    """The numbers that a slope on ``term`` multiplies: 0 or 1 for a category's level."""
+    if term in covariates and not is_category(covariates[term]):
+        return covariates[term]
+    name, equals, level = term.partition("=")
+    if not (equals and name in covariates and is_category(covariates[name])):
+        checks.choice("Covariate", term, terms(covariates))
+    return (covariates[name] == level).astype(np.float64)

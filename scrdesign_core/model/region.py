@@ -1,0 +1,99 @@
+"""Areas and lines on the ground."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
+
+from . import checks
+from .checks import Bools, Floats, Value
+from .errors import InputError
+from .limits import check_limit
+from .projection import checked_crs, crs_name, lined_up
+from .text import area_text, length_text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Geometry(Value):
+    geometry: BaseGeometry
+    crs: str | None = None
+
+    def to_crs(self, crs: str | None) -> Self:
+        """The same ground in another system. An unknown system is taken to be the other one."""
+        target = checked_crs(crs)
+        if target is None or target == self.crs:
+            return self
+        moved = shapely.transform(self.geometry, lambda xy: lined_up(xy, self.crs, target))
+        return type(self)(moved, target)
+
+    def _flat(self, name: str) -> BaseGeometry:
+        checks.instance(f"The geometry of {name}", self.geometry, BaseGeometry)
+        vertices = shapely.get_coordinates(self.geometry)
+        check_limit("vertices", len(vertices), "Simplify the outline in a GIS.")
+        checks.points(f"The outline of {name}", vertices)
+        return shapely.force_2d(self.geometry)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Region(_Geometry):
+    """An area, from shapely polygons in metres. Overlaps are merged and crossed edges repaired."""
+
+    def __post_init__(self) -> None:
+        parts = shapely.make_valid(_parts(self._flat("the region"), 2), method="structure")
+        merged = shapely.union_all([polygon for part in parts for polygon in _parts(part, 2)])
+        if merged.area == 0:
+            raise InputError("The region encloses no area. Give at least one closed polygon.")
+        self._store(geometry=merged, crs=checked_crs(self.crs))
+
+    @cached_property
+    def area_km2(self) -> float:
+        return self.geometry.area / 1e6
+
+    def contains(self, xy: ArrayLike) -> Bools:
+        """Which points lie in the region or on its edge."""
+        at = np.asarray(xy, dtype=np.float64).reshape(-1, 2)
+        # A prepared geometry is fast but not safe to share between threads, so prepare a copy.
+        own = shapely.force_2d(self.geometry)
+        shapely.prepare(own)
+        return shapely.intersects_xy(own, at[:, 0], at[:, 1])
+
+    def __repr__(self) -> str:
+        return f"Region({area_text(self.area_km2)}, {crs_name(self.crs)})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trails(_Geometry):
+    """Trails, roads or rivers, from shapely lines in metres."""
+
+    def __post_init__(self) -> None:
+        lines = [line for line in _parts(self._flat("the trails"), 1) if line.length > 0]
+        if not lines:
+            raise InputError("The trails have no length. Give at least one line.")
+        self._store(geometry=shapely.MultiLineString(lines), crs=checked_crs(self.crs))
+
+    @property
+    def length_km(self) -> float:
+        return self.geometry.length / 1000
+
+    def distance(self, xy: ArrayLike) -> Floats:
+        """Metres from each point to the nearest trail."""
+        vertices, line = shapely.get_coordinates(self.geometry.geoms, return_index=True)
+        ends = np.stack([vertices[:-1], vertices[1:]], axis=1)[line[:-1] == line[1:]]
+        at = shapely.points(np.asarray(xy, dtype=np.float64).reshape(-1, 2))
+        tree = shapely.STRtree(shapely.linestrings(ends))
+        return tree.query_nearest(at, all_matches=False, return_distance=True)[1]
+
+    def __repr__(self) -> str:
+        return f"Trails({length_text(self.geometry.length)}, {crs_name(self.crs)})"
+
+
+def _parts(geometry: BaseGeometry, dimension: int) -> list[BaseGeometry]:
+    """The single lines (dimension 1) or polygons (2) in a geometry, at any depth."""
+    if hasattr(geometry, "geoms"):
+        return [single for part in geometry.geoms for single in _parts(part, dimension)]
+    wanted = shapely.get_dimensions(geometry) == dimension and not geometry.is_empty
+    return [geometry] if wanted else []

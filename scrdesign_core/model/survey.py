@@ -1,0 +1,200 @@
+"""What is assumed about the animals and how they are sampled: everything but where the traps go."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from . import checks
+from .checks import Floats, Value
+from .covariates import has_term, term_values, terms
+from .detection import SHAPES, Detection
+from .errors import InputError
+from .limits import check_limit
+from .mask import Mask
+from .text import counted, html_table, rounded
+from .traps import Traps
+
+# Effects that multiply by more than e to this power are a mistake of scale, and soon overflow.
+_LARGEST_EFFECT = 50
+
+
+class Detector(NamedTuple):
+    label: str
+    meaning: str
+
+
+DETECTORS = {
+    "proximity": Detector(
+        "Camera or hair snag (proximity)",
+        "Records whether each animal visited on each occasion, and lets it go on.",
+    ),
+    "count": Detector("Camera, every visit (count)", "Records every visit of each animal."),
+    "multi": Detector(
+        "Net or pitfall (multi-catch)",
+        "Holds an animal until the occasion ends, and can hold several.",
+    ),
+    "single": Detector(
+        "Cage trap (single-catch)", "Holds one animal, then catches no other on that occasion."
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Telemetry(Value):
+    """Collared animals, each with this many independent fixes. They add information on σ."""
+
+    animals: int
+    fixes: int
+
+    def __post_init__(self) -> None:
+        self._store(
+            animals=checks.whole("The number of collared animals", self.animals),
+            fixes=checks.whole("The number of fixes per animal", self.fixes, 2),
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Survey(Value):
+    """A population and a way to sample it. ``density`` is in animals per km².
+
+    Effects map a covariate's name (``name=level`` for a category) to a log-linear slope.
+    Covariates are used as given, so ``density`` and λ0 hold where they are 0. A detection effect
+    multiplies a trap's hazard; its covariate is the trap's own, or else that of the mask cell in
+    which the trap stands.
+    """
+
+    mask: Mask
+    detection: Detection
+    density: float
+    detector: str
+    occasions: int
+    density_effects: Mapping[str, float]
+    detection_effects: Mapping[str, float]
+    telemetry: Telemetry | None
+
+    def __init__(
+        self,
+        mask: Mask,
+        detection: Detection,
+        density: float,
+        detector: str = "proximity",
+        occasions: int = 1,
+        density_effects: Mapping[str, float] | None = None,
+        detection_effects: Mapping[str, float] | None = None,
+        *,
+        telemetry: Telemetry | None = None,
+    ) -> None:
+        checks.instance("mask", mask, Mask)
+        checks.instance("detection", detection, Detection)
+        if telemetry is not None:
+            checks.instance("telemetry", telemetry, Telemetry)
+        self._store(
+            mask=mask,
+            detection=detection,
+            density=checks.positive("density", density),
+            detector=checks.choice("The detector", detector, DETECTORS),
+            occasions=checks.whole("occasions", occasions),
+            density_effects=_checked_effects("density_effects", density_effects),
+            detection_effects=_checked_effects("detection_effects", detection_effects),
+            telemetry=telemetry,
+        )
+        check_limit("occasions", self.occasions, "Use fewer, longer occasions.")
+        for term in self.density_effects:
+            checks.choice("The mask's covariate", term, terms(mask.covariates))
+        self.cell_animals  # noqa: B018 (checks the size of the effects now)
+
+    @cached_property
+    def density_covariates(self) -> Floats:
+        """Cells × density effects."""
+        columns = [term_values(self.mask.covariates, term) for term in self.density_effects]
+        return checks.read_only(np.reshape(columns, (-1, len(self.mask))).T.copy())
+
+    @cached_property
+    def cell_animals(self) -> Floats:
+        """The expected number of activity centres in each cell."""
+        relative = _multiplier("density", self.density_covariates, self.density_effects)
+        return checks.read_only(self.density * self.mask.cell_area_km2 * relative)
+
+    @property
+    def abundance(self) -> float:
+        """The expected number of animals in the mask."""
+        return float(self.cell_animals.sum())
+
+    def placed(self, traps: Traps) -> Traps:
+        """``traps`` in the mask's coordinate system, checked against this survey."""
+        checks.instance("traps", traps, Traps)
+        if traps.effort is not None and traps.effort.shape[1] != self.occasions:
+            raise InputError(
+                f"The traps' effort covers {counted(traps.effort.shape[1], 'occasion')}, but the "
+                f"survey has {self.occasions}. Set occasions to {traps.effort.shape[1]}."
+            )
+        return traps.to_crs(self.mask.crs)
+
+    def covariate_at(self, traps: Traps, term: str) -> Floats:
+        """A covariate at each trap: its own, or else that of the nearest cell."""
+        if has_term(traps.covariates, term):
+            return term_values(traps.covariates, term)
+        known = terms(traps.covariates) + terms(self.mask.covariates)
+        checks.choice("The traps' or mask's covariate", term, known)
+        return term_values(self.mask.covariates, term)[self.mask.nearest(self.placed(traps).xy)]
+
+    def detection_covariates(self, traps: Traps) -> Floats:
+        """Traps × detection effects."""
+        columns = [self.covariate_at(traps, term) for term in self.detection_effects]
+        return np.reshape(columns, (-1, len(traps))).T.copy()
+
+    def exposure(self, traps: Traps) -> tuple[Floats, Floats]:
+        """What multiplies the hazard: effort and detection effects, with like occasions pooled.
+
+        Returns traps × kinds of occasion, and the number of occasions of each kind.
+        """
+        effort = self.placed(traps).effort
+        if effort is None:
+            kinds, repeats = np.ones((len(traps), 1)), np.array([self.occasions])
+        else:
+            kinds, repeats = np.unique(effort, axis=1, return_counts=True)
+        if self.detection_effects:
+            covariates = self.detection_covariates(traps)
+            kinds = kinds * _multiplier("λ0", covariates, self.detection_effects)[:, None]
+        return np.ascontiguousarray(kinds), repeats.astype(np.float64)
+
+    def _rows(self) -> list[tuple[str, str]]:
+        effects = {"Density slopes": self.density_effects, "λ0 slopes": self.detection_effects}
+        return [
+            ("Habitat", repr(self.mask)),
+            ("Detection", f"{SHAPES[self.detection.shape].label}: {self.detection!r}"),
+            ("Density", f"{rounded(self.density)} per km², {rounded(self.abundance)} animals"),
+            ("Sampling", f"{self.detector} detectors, {counted(self.occasions, 'occasion')}"),
+            *((name, str(dict(slopes))) for name, slopes in effects.items() if slopes),
+            *([("Telemetry", repr(self.telemetry))] if self.telemetry else []),
+        ]
+
+    def __repr__(self) -> str:
+        return "Survey\n" + "\n".join(f"  {name:<15}{text}" for name, text in self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table("Survey", self._rows())
+
+
+def _checked_effects(name: str, effects: Mapping[str, float] | None) -> Mapping[str, float]:
+    if effects is None:
+        return MappingProxyType({})
+    checks.instance(name, effects, Mapping)
+    return MappingProxyType(
+        {str(term): checks.number(f"The slope of {term!r}", b) for term, b in effects.items()}
+    )
+
+
+def _multiplier(what: str, covariates: Floats, effects: Mapping[str, float]) -> Floats:
+    exponent = covariates @ np.fromiter(effects.values(), np.float64)
+    if np.abs(exponent).max() > _LARGEST_EFFECT:
+        raise InputError(
+            f"The slopes {dict(effects)} multiply {what} by e to the power "
+            f"{exponent[np.abs(exponent).argmax()]:.0f}. "
+            "Standardise the covariates, or use smaller slopes."
+        )
+    return np.exp(exponent)

@@ -1,0 +1,154 @@
+"""Detector positions. Candidate sites are `Traps` too."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Floats, Value
+from .covariates import Covariates, checked_covariates
+from .errors import InputError
+from .lattice import lattice_within
+from .limits import check_limit
+from .projection import checked_crs, crs_name, lined_up
+from .region import Region, Trails
+from .text import area_text, counted, html_table, length_text
+
+_WIDER = "Use a wider site spacing."
+_ROWS_SHOWN = 5
+
+
+class _Numbered(tuple[str, ...]):
+    """IDs that we made up, and may therefore make up afresh."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Traps(Value):
+    """Detectors at ``xy`` (n × 2, metres).
+
+    ``ids`` default to T01, T02 and so on. ``effort`` is traps × occasions: 0 where a trap is
+    idle, 1 for a full occasion, and in general a multiplier of the hazard.
+    """
+
+    xy: Floats
+    ids: tuple[str, ...]
+    effort: Floats | None
+    covariates: Covariates
+    crs: str | None
+
+    def __init__(
+        self,
+        xy: ArrayLike,
+        ids: Iterable[Any] | None = None,
+        effort: ArrayLike | None = None,
+        covariates: Mapping[str, Any] | None = None,
+        crs: Any = None,
+    ) -> None:
+        at = checks.points("The traps' xy", xy)
+        check_limit("sites", len(at), "Give fewer.")
+        self._store(
+            xy=at,
+            ids=_checked_ids(ids, len(at)),
+            effort=None if effort is None else _checked_effort(effort, len(at)),
+            covariates=checked_covariates(covariates, len(at), "traps"),
+            crs=checked_crs(crs),
+        )
+
+    @classmethod
+    def within(cls, region: Region, spacing: float) -> "Traps":
+        """A square lattice of sites, ``spacing`` metres apart, that fills the region."""
+        checks.instance("region", region, Region)
+        xy = lattice_within(region, checks.positive("spacing", spacing), "sites", _WIDER)
+        if not len(xy):
+            raise InputError(
+                f"No site falls in this {area_text(region.area_km2)} region at a spacing of "
+                f"{length_text(spacing)}. Use a closer site spacing."
+            )
+        return cls(xy, crs=region.crs)
+
+    @classmethod
+    def along(cls, trails: Trails, spacing: float) -> "Traps":
+        """Sites about ``spacing`` metres apart along each trail."""
+        checks.instance("trails", trails, Trails)
+        check_limit("sites", trails.geometry.length / checks.positive("spacing", spacing), _WIDER)
+        lines = shapely.get_parts(shapely.line_merge(trails.geometry))
+        counts = np.maximum(1, np.round(shapely.length(lines) / spacing)).astype(int)
+        shares = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
+        at = shapely.line_interpolate_point(np.repeat(lines, counts), shares, normalized=True)
+        return cls(shapely.get_coordinates(at), crs=trails.crs)
+
+    @property
+    def named(self) -> bool:
+        """Whether the IDs are the user's own."""
+        return not isinstance(self.ids, _Numbered)
+
+    @property
+    def span(self) -> float:
+        """The greatest distance between two traps, in metres."""
+        hull = shapely.get_coordinates(shapely.convex_hull(shapely.multipoints(self.xy)))
+        return float(max(np.hypot(*(hull - corner).T).max() for corner in hull))
+
+    def subset(self, which: ArrayLike) -> "Traps":
+        """The traps at these indices, or where true. Own IDs are kept; ours are renumbered."""
+        index = np.arange(len(self))[np.asarray(which)] if np.size(which) else np.arange(0)
+        return Traps(
+            self.xy[index],
+            [self.ids[i] for i in index] if self.named else None,
+            None if self.effort is None else self.effort[index],
+            {name: column[index] for name, column in self.covariates.items()},
+            self.crs,
+        )
+
+    def to_crs(self, crs: Any) -> "Traps":
+        """The same places in another system. An unknown system is taken to be the other one."""
+        target = checked_crs(crs)
+        if target is None or target == self.crs:
+            return self
+        return replace(self, xy=lined_up(self.xy, self.crs, target), crs=target)
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __repr__(self) -> str:
+        return (
+            f"Traps({counted(len(self), 'trap')}, {length_text(self.span)} across, "
+            f"{crs_name(self.crs)})"
+        )
+
+    def _repr_html_(self) -> str:
+        first = zip(self.ids[:_ROWS_SHOWN], self.xy, strict=False)
+        rows = [("ID", "x (m)", "y (m)"), *((i, f"{x:.1f}", f"{y:.1f}") for i, (x, y) in first)]
+        return html_table(repr(self), rows + [("…", "", "")] * (len(self) > _ROWS_SHOWN))
+
+
+def _checked_ids(ids: Iterable[Any] | None, count: int) -> tuple[str, ...]:
+    if ids is None:
+        width = max(2, len(str(count)))
+        return _Numbered(f"T{i:0{width}}" for i in range(1, count + 1))
+    names = ids if isinstance(ids, _Numbered) else tuple(str(name) for name in ids)
+    if len(names) != count:
+        raise InputError(f"There are {len(names)} IDs for {count} traps. Give one ID for each.")
+    if not all(name.strip() for name in names):
+        raise InputError("A trap has a blank ID. Name every trap, or give no IDs.")
+    name, times = Counter(names).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"The ID {name!r} is used by {times} traps. Give each trap its own ID.")
+    return names
+
+
+def _checked_effort(effort: ArrayLike, count: int) -> Floats:
+    table = checks.floats("effort", effort)
+    if table.ndim != 2 or table.shape[0] != count or table.shape[1] == 0:
+        raise InputError(
+            f"effort has shape {table.shape} for {count} traps. "
+            "Give one row for each trap and one column for each occasion."
+        )
+    if table.min() < 0:
+        row = int(np.argmin(table.min(axis=1))) + 1
+        raise InputError(f"effort is {table.min():g} in row {row}. Give 0 or more.")
+    return table
