@@ -1,6 +1,17 @@
 """What a layout is expected to yield: counts, coverage, precision and warnings."""
 
+from .cautions import Caution
 from .counts import Counts, Coverage, coverage, expected_counts
+from .evaluation import Evaluation, evaluate
 from .precision import predict_rse
 
-__all__ = ["Counts", "Coverage", "coverage", "expected_counts", "predict_rse"]
+__all__ = [
+    "Caution",
+    "Counts",
+    "Coverage",
+    "Evaluation",
+    "coverage",
+    "evaluate",
+    "expected_counts",
+    "predict_rse",
+]

@@ -1,37 +1,111 @@
-"""The precision that a survey's estimate of density will have."""
+"""The precision that a survey's estimate of density will have, and when there is no estimate."""
 
 import math
 
 from ..model import checks
+from ..model.detection import Detection
 from ..model.survey import Survey
+from ..model.text import length_text
 from ..model.traps import Traps
 from .counts import Counts, expected_counts
+from .moments import moments_rse
 
 METHODS = ("information", "moments", "rule")
+
+# A Poisson count with a smaller mean than this is more often zero than not.
+_FEWEST = math.log(2)
+# At this RSE, the 95% interval runs from a fiftieth of the estimate to fifty times it.
+LARGEST_RSE = 2.0
+# On cells of this many σ, a trap's total hazard can be out by a sixth.
+_COARSEST = 2.5
 
 
 def predict_rse(
     survey: Survey, traps: Traps, method: str = "information", *, fixed_n: bool = False
 ) -> float:
-    """The relative standard error of density, as a fraction; inf where it cannot be estimated."""
-    checks.choice("The method", method, METHODS)
-    if method == "information":
-        from ..inference.information import information_rse
+    """The large-sample relative standard error of density, as a fraction.
 
-        rse = information_rse(survey, traps)["density"]
+    ``method`` is "information" (the expected Fisher information of the full likelihood), "moments"
+    (a quicker closed form) or "rule" (1/√min(E(n), E(r)), Efford and Boulanger 2019). With density
+    covariates it is the RSE of the number of animals in the mask. ``fixed_n`` takes that number to
+    be fixed, not Poisson.
+
+    The first two give inf where density cannot be estimated: when most surveys would see no animal
+    at two traps (with telemetry, no animal twice), when the RSE is above 2, or when the cells are
+    too coarse to tell. `evaluate` says which.
+    """
+    checks.choice("The method", method, METHODS)
+    counts = expected_counts(survey, traps)
+    if method == "rule":
+        rse = rule_rse(counts)
+    elif obstacle(survey, traps, counts):
+        rse = math.inf
     elif method == "moments":
-        raise NotImplementedError("moments lands shortly")
+        rse = usable(moments_rse(survey, traps))
     else:
-        rse = rule_rse(expected_counts(survey, traps))
+        rse = usable(information_rse(survey, traps)["density"])
     return for_fixed_n(rse, survey) if fixed_n else rse
 
 
+def information_rse(survey: Survey, traps: Traps) -> dict[str, float]:
+    try:
+        from ..inference.information import information_rse
+    except ImportError:
+        return {"density": moments_rse(survey, traps)}
+    return information_rse(survey, traps)
+
+
 def rule_rse(counts: Counts) -> float:
-    """1/√min(E(n), E(r)) (Efford and Boulanger 2019)."""
     fewer = min(counts.n, counts.r)
     return 1 / math.sqrt(fewer) if fewer > 0 else math.inf
 
 
+def usable(rse: float) -> float:
+    return float(rse) if rse <= LARGEST_RSE else math.inf
+
+
 def for_fixed_n(rse: float, survey: Survey) -> float:
-    """√(RSE² − 1/N): the RSE when the mask holds exactly N animals (Efford and Boulanger 2019)."""
+    """√(RSE² − 1/N), for a mask that holds exactly N animals (Efford and Boulanger 2019)."""
     return math.sqrt(max(rse * rse - 1 / survey.abundance, 0.0))
+
+
+def finest_scale(detection: Detection) -> float:
+    """The distance over which detection changes, which cells must resolve: σ for a half-normal."""
+    if detection.w is not None or detection.shape == "HHN":
+        return detection.sigma
+    return detection.radius(-math.expm1(-0.5))
+
+
+def obstacle(survey: Survey, traps: Traps, counts: Counts) -> str | None:
+    """Why no variance formula can be trusted for this survey, and what to do; None if one can.
+
+    The formulas would still find information: in movements too rare to be seen, or in the
+    accident of where the centres of cells fall around a lone trap.
+    """
+    if survey.mask.spacing > _COARSEST * finest_scale(survey.detection):
+        return (
+            f"cells of {length_text(survey.mask.spacing)} are too coarse to tell where animals are "
+            "detected. Use a smaller cell size."
+        )
+    if counts.n < _FEWEST:
+        return (
+            "most surveys would detect no animal at all. Check density, λ0 and σ and that the "
+            "traps stand in the habitat, or use more traps or occasions."
+        )
+    if survey.detector in ("multi", "single") and survey.occasions == 1:
+        return (
+            "these traps hold an animal, so one occasion gives no recaptures. Use more occasions."
+        )
+    if survey.telemetry is None and len(traps) == 1:
+        return "one trap cannot show how far animals move. Use more traps."
+    if counts.r < _FEWEST:
+        return (
+            "most surveys would detect no animal twice. Use more occasions or traps, or put the "
+            "traps closer together."
+        )
+    if survey.telemetry is None and counts.n2 < _FEWEST:
+        return (
+            "most surveys would detect no animal at two different traps, and so could not measure "
+            "σ. Put the traps closer together (1 to 3σ apart), use more occasions, or add telemetry."
+        )
+    return None

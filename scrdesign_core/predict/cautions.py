@@ -1,0 +1,124 @@
+"""What is wrong with a design, and what to do about it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.survey import Survey
+from ..model.text import counted, length_text
+from ..model.traps import Traps
+from .counts import Counts
+from .geometry import nearest_edge, outside_habitat
+from .precision import finest_scale
+
+_FEWEST_MOVEMENTS = 5
+_LARGEST_TRUSTED_RSE = 0.25
+_MISTAKEN_SCALE = 50
+# The share of an animal's detections that a buffer should span: 2.9σ for the half-normal.
+_SHARE_IN_BUFFER = 0.985
+_IDS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A warning about a design. ``code`` is stable; a ``fatal`` one makes the verdict poor."""
+
+    code: str
+    message: str
+    fatal: bool = False
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def scale_cautions(survey: Survey, traps: Traps, spacing: float) -> Iterator[Caution]:
+    """Signs that kilometres were given as metres. Paired cameras alone are not one."""
+    sigma = survey.detection.half_normal.sigma
+    if _MISTAKEN_SCALE * sigma < spacing < math.inf:
+        suspect = "σ is"
+    elif 0 < spacing < sigma / _MISTAKEN_SCALE and traps.span < sigma:
+        suspect = "the traps' coordinates are"
+    else:
+        return
+    yield Caution(
+        "check_units",
+        f"The traps are {length_text(spacing)} apart, but σ is "
+        f"{length_text(survey.detection.sigma)}. Check that {suspect} in metres.",
+    )
+
+
+def sample_cautions(survey: Survey, traps: Traps, counts: Counts) -> Iterator[Caution]:
+    """The two pathological designs of Efford and Boulanger (2019). Telemetry relieves both."""
+    fatal = survey.telemetry is None
+    rests = "is unreliable" if fatal else "rests on the telemetry"
+    if counts.m < _FEWEST_MOVEMENTS:
+        yield Caution(
+            "few_movements",
+            f"Only {math.floor(counts.m * 10) / 10:g} movements between traps are expected. With "
+            f"fewer than {_FEWEST_MOVEMENTS}, the estimate of σ {rests}. Put the traps closer "
+            "together, or use more traps or occasions.",
+            fatal,
+        )
+    home_range = 2 * survey.detection.home_range_radius
+    if np.ptp(traps.xy, axis=0).max() < home_range and traps.span < home_range:
+        yield Caution(
+            "small_array",
+            f"The traps span {length_text(traps.span)}, less than one home range "
+            f"({length_text(home_range)} across), so the estimate of σ {rests}. "
+            "Spread the traps wider, or add more.",
+            fatal,
+        )
+
+
+def precision_cautions(survey: Survey, rse: float, saturation: float) -> Iterator[Caution]:
+    if _LARGEST_TRUSTED_RSE < rse < math.inf:
+        yield Caution(
+            "optimistic_rse",
+            f"A predicted RSE above {_LARGEST_TRUSTED_RSE:.0%} is too hopeful: with so few data, "
+            "the real one will be worse. Simulate to see by how much, or use more traps or "
+            "occasions.",
+        )
+    if survey.detector == "single":
+        yield Caution(
+            "single_catch",
+            "Single-catch traps are predicted as multi-catch, which overstates the catch as traps "
+            f"fill (about {saturation:.0%} will be full on an occasion). Simulate to see the loss.",
+        )
+
+
+def habitat_cautions(survey: Survey, traps: Traps) -> Iterator[Caution]:
+    mask, scale = survey.mask, finest_scale(survey.detection)
+    outside = outside_habitat(mask, traps.xy)
+    if outside.any():
+        ids = [traps.ids[i] for i in np.flatnonzero(outside)]
+        more = f" and {len(ids) - _IDS_SHOWN:,} more" if len(ids) > _IDS_SHOWN else ""
+        yield Caution(
+            "outside_habitat",
+            f"Outside the habitat: {counted(len(ids), 'trap')} ({', '.join(ids[:_IDS_SHOWN])}"
+            f"{more}). Move any that are misplaced, or check that the traps and the habitat have "
+            "the same coordinate system.",
+        )
+    if not outside.all():
+        yield from _buffer_cautions(survey, traps, ~outside)
+    if mask.spacing > 1.01 * scale:
+        yield Caution(
+            "coarse_cells",
+            f"Cells of {length_text(mask.spacing)} are too coarse for σ = "
+            f"{length_text(survey.detection.sigma)}, so these figures may be inaccurate. "
+            f"Use a cell size of {length_text(scale)} or less.",
+        )
+
+
+def _buffer_cautions(survey: Survey, traps: Traps, inside: np.ndarray) -> Iterator[Caution]:
+    detection = survey.detection
+    edge, distance = nearest_edge(survey.mask, traps.xy[inside])
+    if distance < detection.radius(_SHARE_IN_BUFFER):
+        hazard = detection.hazard(np.hypot(*(traps.xy - edge).T)) @ np.dot(*survey.exposure(traps))
+        yield Caution(
+            "small_buffer",
+            f"The habitat ends {length_text(distance)} from a trap, where an animal's chance of "
+            f"detection is still {-math.expm1(-hazard):.1%}. That is fine if it is a real boundary, "
+            f"such as a coast or a fence. If not, use a buffer of {length_text(detection.buffer)}.",
+        )

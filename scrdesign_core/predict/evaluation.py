@@ -1,0 +1,138 @@
+"""Everything that is predicted of one layout, with a verdict."""
+
+import math
+import textwrap
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from ..model.detection import SHAPES
+from ..model.survey import Survey
+from ..model.text import html_table, length_text, rounded
+from ..model.traps import Traps
+from . import geometry
+from .cautions import (
+    Caution,
+    habitat_cautions,
+    precision_cautions,
+    sample_cautions,
+    scale_cautions,
+)
+from .counts import Counts, expectation
+from .precision import LARGEST_RSE, for_fixed_n, information_rse, obstacle, rule_rse, usable
+
+_GOOD, _ADEQUATE = 0.15, 0.20
+_VAGUE = (
+    f"its RSE would be above {LARGEST_RSE:.0%}. Use more traps or occasions, put the traps 1 to 3σ "
+    "apart, and spread them over the range of any density covariate."
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Evaluation:
+    """The predictions for one layout. Each RSE is a fraction, and inf if there is no estimate.
+
+    ``rse``, ``rse_sigma`` and ``rse_lambda0`` (of g0, for shapes that take it) come from the
+    expected information; ``rse_rule`` is the rule of thumb. ``saturation`` is the share of traps
+    that detect an animal on an occasion, ``overlap`` the index σ√D, and ``spacing`` the mean
+    distance in metres to the nearest other trap (inf for a lone trap).
+    """
+
+    counts: Counts
+    rse: float
+    rse_rule: float
+    rse_sigma: float
+    rse_lambda0: float
+    saturation: float
+    overlap: float
+    traps_per_home_range: float
+    spacing: float
+    warnings: tuple[Caution, ...]
+
+    @property
+    def verdict(self) -> str:
+        """One word: good below an RSE of 15%, adequate to 20%, poor above or if a warning is fatal."""
+        if self.rse > _ADEQUATE or any(warning.fatal for warning in self.warnings):
+            return "poor"
+        return "good" if self.rse < _GOOD else "adequate"
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data for strict JSON, with None in place of inf."""
+        plain = {k: None if v == math.inf else v for k, v in asdict(self).items()}
+        return {"verdict": self.verdict, **plain, "warnings": list(map(asdict, self.warnings))}
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [
+            ("RSE of density", _rse_text(self.rse)),
+            ("RSE by the rule of thumb", _rse_text(usable(self.rse_rule))),
+            ("RSE of σ", _rse_text(self.rse_sigma)),
+            ("RSE of λ0 or g0", _rse_text(self.rse_lambda0)),
+            *self.counts._rows(),
+            ("Trap spacing", length_text(self.spacing) if self.spacing < math.inf else "one trap"),
+            ("Traps per home range", f"{self.traps_per_home_range:.1f}"),
+            ("Trap saturation", f"{self.saturation:.1%}"),
+            ("Overlap index σ√D", rounded(self.overlap, 2)),
+        ]
+
+    def _notes(self) -> list[tuple[str, str]]:
+        return [("Problem" if w.fatal else "Warning", w.message) for w in self.warnings]
+
+    def __repr__(self) -> str:
+        figures = [f"  {name:<30}{text}" for name, text in self._rows()]
+        notes = [textwrap.fill(": ".join(n), 80, subsequent_indent="  ") for n in self._notes()]
+        return "\n".join([f"Verdict: {self.verdict}", *figures, *notes])
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Verdict: {self.verdict}", self._rows() + self._notes())
+
+
+def evaluate(survey: Survey, traps: Traps, *, fixed_n: bool = False) -> Evaluation:
+    """Predict counts and precision, and warn of anything that would spoil the survey.
+
+    ``fixed_n`` takes the number of animals in the mask to be fixed, not Poisson.
+    """
+    expected = expectation(survey, traps)
+    counts = expected.counts
+    traps = survey.placed(traps)
+    why_not = obstacle(survey, traps, counts)
+    found = {} if why_not else information_rse(survey, traps)
+    names = ("density", "sigma", SHAPES[survey.detection.shape].intercept)
+    rse, rse_sigma, rse_lambda0 = (usable(found.get(name, math.inf)) for name in names)
+    rse_rule = rule_rse(counts)
+    if fixed_n:
+        rse, rse_rule = for_fixed_n(rse, survey), for_fixed_n(rse_rule, survey)
+    if survey.detector == "count":
+        expected = expectation(survey, traps, "proximity")
+    saturation = expected.saturation
+
+    working = _working(traps)
+    spacing = geometry.mean_spacing(working.xy)
+    warnings = list(scale_cautions(survey, working, spacing))
+    if rse == math.inf:
+        message = f"Density cannot be estimated: {why_not or _VAGUE}"
+        warnings.append(Caution("not_estimable", message, fatal=True))
+    warnings += sample_cautions(survey, working, counts)
+    warnings += precision_cautions(survey, rse, saturation)
+    warnings += habitat_cautions(survey, working)
+    return Evaluation(
+        counts=counts,
+        rse=rse,
+        rse_rule=rse_rule,
+        rse_sigma=rse_sigma,
+        rse_lambda0=rse_lambda0,
+        saturation=saturation,
+        overlap=geometry.overlap_index(survey),
+        traps_per_home_range=geometry.traps_per_home_range(survey, working.xy),
+        spacing=spacing,
+        warnings=tuple(warnings),
+    )
+
+
+def _working(traps: Traps) -> Traps:
+    """Without the traps that are never set, and with the IDs that the user sees."""
+    if traps.effort is None or not traps.effort.any():
+        return traps
+    return replace(traps, ids=list(traps.ids)).subset(traps.effort.any(axis=1))
+
+
+def _rse_text(rse: float) -> str:
+    return f"{rse:.1%}" if rse < math.inf else "cannot be estimated"
