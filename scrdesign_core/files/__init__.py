@@ -1,0 +1,5 @@
+"""Reading the files that ecologists have, and writing the ones they need."""
+
+from .sources import Upload
+
+__all__ = ["Upload"]

@@ -1,0 +1,80 @@
+"""Numbers and angles as people and spreadsheets write them."""
+
+import math
+import re
+
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "<null>", "-", "--", "."}
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[., '])(\d{2,3}(?P=mark))*\d{3}([.,]\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_LOOKALIKES = str.maketrans("−–—\xa0\u202f\u2009’′´‘″”“º˚", "---   ''''\"\"\"°°")
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW])? ?([+-])? ?{_PART}"
+    rf"(?: ?[°D: ] ?(?:{_PART}(?: ?[':M ] ?(?:{_PART} ?(?:\"|'')?)?)?)?)?"
+    r" ?([NSEW])?"
+)
+_LONGEST = 40
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def unclear_mark(cell: str) -> str | None:
+    """The mark in a number such as 1,234, which may set off either decimals or thousands."""
+    match = _EITHER.fullmatch(cell.translate(_LOOKALIKES))
+    return match[1] if match else None
+
+
+def marks_shown(cell: str) -> set[str]:
+    """What this cell proves: ``decimal.``, ``decimal,``, ``thousands.`` or ``thousands,``."""
+    text = cell.translate(_LOOKALIKES)
+    if len(text) > _LONGEST or _EITHER.fullmatch(text):
+        return set()
+    if _PLAIN.fullmatch(text):
+        return {f"decimal{mark}" for mark in ".," if mark in text}
+    grouped = _GROUPED.fullmatch(text)
+    return {f"thousands{grouped['mark']}"} if grouped else set()
+
+
+def to_number(cell: str, thousands: str = "") -> float | None:
+    """The finite number in a cell. ``thousands`` is the mark that makes 1,234 a thousand."""
+    if len(cell) > _LONGEST:
+        return None
+    text = cell.translate(_LOOKALIKES)
+    if _PLAIN.fullmatch(text):
+        if thousands and unclear_mark(text) == thousands:
+            text = text.replace(thousands, "")
+    elif grouped := _GROUPED.fullmatch(text):
+        if grouped[3] and grouped[3][0] == grouped["mark"]:
+            return None
+        text = text.replace(grouped["mark"], "")
+    else:
+        return None
+    value = float(text.replace(",", "."))
+    return value if math.isfinite(value) else None
+
+
+def to_angle(cell: str) -> tuple[float, str] | None:
+    """Degrees and the compass letter, if any, from 12°30'15"S, S12 30.25, 12.5° and the like."""
+    if len(cell) > _LONGEST:
+        return None
+    match = _ANGLE.fullmatch(" ".join(cell.translate(_LOOKALIKES).upper().split()))
+    if not match or (match[1] and match[6]):
+        return None
+    parts = [float(part.replace(",", ".")) for part in match.group(3, 4, 5) if part]
+    if parts[0] > 360 or any(p > 60 for p in parts[1:]) or any(p % 1 for p in parts[:-1]):
+        return None
+    letter = match[1] or match[6] or ""
+    if match[2] == "-" and letter in ("N", "E"):
+        return None
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    return (-degrees if match[2] == "-" or letter in ("S", "W") else degrees), letter
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether a cell holds a number or an angle. A label such as N12 or 3E is neither."""
+    if to_number(cell) is not None:
+        return True
+    return not cell.replace(" ", "", 1).isalnum() and to_angle(cell) is not None

@@ -1,0 +1,144 @@
+"""Where bytes come from (a path, an upload or a zip) and what kind of file they are."""
+
+import io
+import os
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from ..model.errors import InputError
+from ..model.limits import check_limit
+
+_SMALLER = "Crop or simplify it, or keep only what the survey needs."
+_MOST_MEMBERS = 100_000
+_SIGNATURES = {
+    b"SQLite format 3\0": "gpkg",
+    b"\0\0\x27\x0a": "shp",
+    b"II*\0": "tiff",
+    b"MM\0*": "tiff",
+    b"II+\0": "tiff",
+    b"MM\0+": "tiff",
+}
+_GRID_KEYWORD = re.compile(r"(ncols|nrows)[ \t]+\d+\s+(ncols|nrows|xllc)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file held in memory. ``name`` is only shown; it is never used as a path."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+    @classmethod
+    def bundle(cls, uploads: Iterable["Upload"]) -> "Upload":
+        """Files that belong together, such as the parts of a shapefile, as one."""
+        parts = {_base_name(upload.name): upload for upload in uploads}
+        if not parts:
+            raise InputError("No file was given. Choose at least one.")
+        if len(parts) == 1:
+            return next(iter(parts.values()))
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for name, upload in parts.items():
+                archive.writestr(name, upload.data)
+        return cls(max(parts, key=lambda name: (suffix(name) == ".shp", suffix(name) != ".prj")),
+                   packed.getvalue())  # fmt: skip
+
+
+Source = str | os.PathLike[str] | Upload
+
+
+def opened(source: Source) -> Upload:
+    """The bytes of ``source``, which is neither empty nor past the size limit."""
+    upload = source if isinstance(source, Upload) else _from_disk(source)
+    check_limit("upload_mb", len(upload.data) / 1e6, _SMALLER)
+    if not upload.data:
+        raise InputError(f"{upload.name} is empty. Save or download it again.")
+    return upload
+
+
+def _from_disk(source: str | os.PathLike[str]) -> Upload:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"The file is given as {type(source).__name__}. Give its path.")
+    try:
+        path = Path(source).expanduser()
+        if not path.is_file():
+            problem = "is not a file" if path.exists() else "does not exist"
+            raise InputError(f"{path} {problem}. Check the name and the folder.")
+        check_limit("upload_mb", path.stat().st_size / 1e6, _SMALLER)
+        return Upload(path.name, path.read_bytes())
+    except InputError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{source} cannot be opened ({cause}). Check the path.") from None
+
+
+def suffix(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
+def _base_name(name: str) -> str:
+    return re.split(r"[/\\]", name)[-1] or "file"
+
+
+def format_of(upload: Upload) -> str:
+    """What the bytes are, whatever the name says. Anything unknown is tried as ``text``."""
+    if upload.data.startswith(b"PK") and upload.data[2:4] in (b"\3\4", b"\5\6"):
+        return "xlsx" if "xl/workbook.xml" in Archive(upload).names else "zip"
+    for signature, name in _SIGNATURES.items():
+        if upload.data.startswith(signature):
+            return name
+    # Dropping NULs and byte-order marks shows how the text starts in any Unicode encoding.
+    start = upload.data[:4096].replace(b"\0", b"").decode("ascii", "ignore").lstrip()
+    if re.match(r"<[?!A-Za-z]", start):
+        return "xml"
+    if re.match(r'\[?\s*\{\s*["}]', start):
+        return "json"
+    return "grid" if _GRID_KEYWORD.match(start) else "text"
+
+
+@contextmanager
+def refusing_damage(name: str, what: str) -> Iterator[None]:
+    """Turn whatever a library raises about a broken file into one `InputError`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # Parsers raise almost any type when fed damaged bytes.
+        raise InputError(
+            f"{name} cannot be read as {what}: it is damaged or incomplete. "
+            "Export or download it again."
+        ) from error
+
+
+class Archive:
+    """A zip, read in memory. Its members' names are labels, never paths on this machine."""
+
+    def __init__(self, upload: Upload) -> None:
+        self.name = upload.name
+        if upload.data.count(b"PK\1\2") > _MOST_MEMBERS:
+            raise InputError(f"{self.name} holds over {_MOST_MEMBERS:,} files. {_SMALLER}")
+        with refusing_damage(self.name, "a zip"):
+            self._zip = zipfile.ZipFile(io.BytesIO(upload.data))
+        listed = self._zip.infolist()
+        check_limit("unpacked_mb", sum(member.file_size for member in listed) / 1e6, _SMALLER)
+        if any(member.flag_bits & 1 for member in listed):
+            raise InputError(f"{self.name} is locked with a password. Zip it again without one.")
+        # Python inflates the other methods without a cap, whatever size the zip declares.
+        if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in listed):
+            raise InputError(f"{self.name} uses an unusual compression. Unzip it, and give that.")
+        self._members = {
+            member.filename.replace("\\", "/"): member
+            for member in listed
+            if not re.search(r"__MACOSX|(^|[/\\])(\.[^./\\]|~\$|$)", member.filename)
+        }
+        self.names = list(self._members)
+
+    def read(self, name: str) -> Upload:
+        member = self._members[name]
+        with refusing_damage(self.name, "a zip"), self._zip.open(member) as stream:
+            return Upload(_base_name(name), stream.read(member.file_size))
