@@ -1,0 +1,26 @@
+"""Conventional layouts: grids, lines, clusters and random samples, alone or fitted into an area."""
+
+from .blocks import rotation
+from .clustered import clusters
+from .durbach import compact_grid, spaced_grid
+from .ground import clip, snap
+from .patterns import grid, hollow_grid, lacework, line
+from .registry import LAYOUTS, arrange
+from .samples import balanced, random
+
+__all__ = [
+    "LAYOUTS",
+    "arrange",
+    "balanced",
+    "clip",
+    "clusters",
+    "compact_grid",
+    "grid",
+    "hollow_grid",
+    "lacework",
+    "line",
+    "random",
+    "rotation",
+    "snap",
+    "spaced_grid",
+]
