@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.checks import Bools
 from ..model.survey import Survey
 from ..model.text import counted, length_text
 from ..model.traps import Traps
@@ -56,9 +57,9 @@ def sample_cautions(survey: Survey, traps: Traps, counts: Counts) -> Iterator[Ca
     if counts.m < _FEWEST_MOVEMENTS:
         yield Caution(
             "few_movements",
-            f"Only {math.floor(counts.m * 10) / 10:g} movements between traps are expected. With "
-            f"fewer than {_FEWEST_MOVEMENTS}, the estimate of σ {rests}. Put the traps closer "
-            "together, or use more traps or occasions.",
+            f"Expect {math.floor(counts.m * 10) / 10:.1f} movements between traps. With fewer "
+            f"than {_FEWEST_MOVEMENTS}, the estimate of σ {rests}. Use more traps or occasions, "
+            "or put the traps closer together.",
             fatal,
         )
     home_range = 2 * survey.detection.home_range_radius
@@ -111,7 +112,7 @@ def habitat_cautions(survey: Survey, traps: Traps) -> Iterator[Caution]:
         )
 
 
-def _buffer_cautions(survey: Survey, traps: Traps, inside: np.ndarray) -> Iterator[Caution]:
+def _buffer_cautions(survey: Survey, traps: Traps, inside: Bools) -> Iterator[Caution]:
     detection = survey.detection
     edge, distance = nearest_edge(survey.mask, traps.xy[inside])
     if distance < detection.radius(_SHARE_IN_BUFFER):
@@ -119,6 +120,7 @@ def _buffer_cautions(survey: Survey, traps: Traps, inside: np.ndarray) -> Iterat
         yield Caution(
             "small_buffer",
             f"The habitat ends {length_text(distance)} from a trap, where an animal's chance of "
-            f"detection is still {-math.expm1(-hazard):.1%}. That is fine if it is a real boundary, "
-            f"such as a coast or a fence. If not, use a buffer of {length_text(detection.buffer)}.",
+            f"detection is still {-math.expm1(-hazard):.1%}. That is fine if the edge is a real "
+            "boundary, such as a coast or a fence. If not, use a buffer of "
+            f"{length_text(detection.buffer)}.",
         )

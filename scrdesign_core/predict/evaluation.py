@@ -50,7 +50,7 @@ class Evaluation:
 
     @property
     def verdict(self) -> str:
-        """One word: good below an RSE of 15%, adequate to 20%, poor above or if a warning is fatal."""
+        """Good below an RSE of 15%, adequate to 20%, poor above that or with a fatal warning."""
         if self.rse > _ADEQUATE or any(warning.fatal for warning in self.warnings):
             return "poor"
         return "good" if self.rse < _GOOD else "adequate"
@@ -63,7 +63,7 @@ class Evaluation:
     def _rows(self) -> list[tuple[str, str]]:
         return [
             ("RSE of density", _rse_text(self.rse)),
-            ("RSE by the rule of thumb", _rse_text(usable(self.rse_rule))),
+            ("RSE by the rule of thumb", _rse_text(self.rse_rule)),
             ("RSE of σ", _rse_text(self.rse_sigma)),
             ("RSE of λ0 or g0", _rse_text(self.rse_lambda0)),
             *self.counts._rows(),
@@ -97,7 +97,7 @@ def evaluate(survey: Survey, traps: Traps, *, fixed_n: bool = False) -> Evaluati
     found = {} if why_not else information_rse(survey, traps)
     names = ("density", "sigma", SHAPES[survey.detection.shape].intercept)
     rse, rse_sigma, rse_lambda0 = (usable(found.get(name, math.inf)) for name in names)
-    rse_rule = rule_rse(counts)
+    rse_rule = usable(rule_rse(counts))
     if fixed_n:
         rse, rse_rule = for_fixed_n(rse, survey), for_fixed_n(rse_rule, survey)
     if survey.detector == "count":

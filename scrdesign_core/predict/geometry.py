@@ -20,7 +20,7 @@ def mean_spacing(xy: Floats) -> float:
 
 
 def overlap_index(survey: Survey) -> float:
-    """σ√D, with σ in km and the mask's mean density (Efford et al. 2016)."""
+    """σ√D, with σ in km and the mask's mean density."""
     sigma_km = survey.detection.half_normal.sigma / 1000
     return sigma_km * math.sqrt(survey.abundance / survey.mask.area_km2)
 

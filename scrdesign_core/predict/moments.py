@@ -64,7 +64,7 @@ def centred_covariates(survey: Survey) -> Floats:
 
 
 def sigma_information(survey: Survey) -> float:
-    """What telemetry knows of ln σ: 4 for each bivariate normal fix, less one fix for the centre."""
+    """What telemetry knows of ln σ: 4 for each bivariate normal fix, less one for the centre."""
     collars = survey.telemetry
     return 4.0 * collars.animals * (collars.fixes - 1) if collars else 0.0
 

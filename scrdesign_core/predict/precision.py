@@ -106,6 +106,6 @@ def obstacle(survey: Survey, traps: Traps, counts: Counts) -> str | None:
     if survey.telemetry is None and counts.n2 < _FEWEST:
         return (
             "most surveys would detect no animal at two different traps, and so could not measure "
-            "σ. Put the traps closer together (1 to 3σ apart), use more occasions, or add telemetry."
+            "σ. Put the traps 1 to 3σ apart, use more occasions, or add telemetry."
         )
     return None
