@@ -40,7 +40,8 @@ def _count_near(strips: Strips, xy: Floats, radius: float, runs: Ints, held: Flo
     for trap in range(len(xy)):
         for run in range(runs_within(strips, xy[trap, 0], xy[trap, 1], radius, runs)):
             for cell in range(runs[run, 0], runs[run, 1]):
-                held[cell] += 1
+                east, north = strips.x[cell] - xy[trap, 0], strips.y[cell] - xy[trap, 1]
+                held[cell] += east * east + north * north <= radius * radius
 
 
 def outside_habitat(mask: Mask, xy: Floats) -> Bools:

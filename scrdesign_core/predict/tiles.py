@@ -13,6 +13,7 @@ import numpy as np
 
 from ..model.checks import Floats, Ints
 from ..model.detection import Detection
+from ..model.errors import InputError
 from ..model.hazard import to_hazard
 from ..model.limits import check_limit
 from ..model.mask import Mask
@@ -23,6 +24,8 @@ _ROWS_PER_TILE = 6
 # A trap is ignored where it gives an animal less than this hazard in the whole survey, or less
 # than this share of the peak hazard if that is smaller.
 _NEGLIGIBLE = 1e-10
+# Far above any real hazard, and far below those whose squares overflow.
+_LARGEST_HAZARD = 1e50
 
 
 class Tiles(NamedTuple):
@@ -68,7 +71,13 @@ def _cut(xy: Floats, spacing: float) -> Tiles:
 def sources_of(mask: Mask, detection: Detection, xy: Floats, most_exposure: float) -> Sources:
     """``most_exposure`` is the largest multiplier of a trap's hazard, summed over occasions."""
     check_limit("traps", len(xy), "Give fewer traps.")
-    reach = detection.reach(_NEGLIGIBLE / max(1.0, detection.intercept * most_exposure))
+    peak = detection.intercept * float(most_exposure)
+    if peak > _LARGEST_HAZARD:
+        raise InputError(
+            f"λ0, effort and occasions together give {peak:.1e} detections at one trap. "
+            "Give λ0 for one occasion, and effort as a share of an occasion."
+        )
+    reach = detection.reach(_NEGLIGIBLE / max(1.0, peak))
     pairs = len(xy) * min(len(mask), math.pi * (reach / mask.spacing + 1) ** 2)
     check_limit("pairs", pairs, "Use a larger cell size or fewer traps.")
     near = np.empty(len(xy), dtype=np.int64)
