@@ -1,0 +1,1 @@
+"""Detection histories: their likelihood, the information that they carry, and fitting."""

@@ -1,0 +1,263 @@
+"""Predicted precision from the expected Fisher information of the full likelihood.
+
+Detection histories y form a Poisson process with intensity f(y) = Σₛ wₛ Pr(y | s). With θ the
+detection parameters and the slopes, the variance of ln abundance is
+
+    RSE² = (1 + dᵀ C⁻¹ d) / E(n),    d = ∇ ln E(n) − ∇ ln Σw,
+
+where C is the covariance of the score ∇ ln f(y) over detected animals. Animals detected once are
+enumerated. The others have an exact number and mean score, so only their scatter is sampled.
+"""
+
+import math
+
+import numpy as np
+
+from ..model import checks
+from ..model.checks import Floats, Ints
+from ..model.detection import SHAPES
+from ..model.limits import check_limit
+from ..model.strips import strips_of
+from ..model.survey import Survey
+from ..model.traps import Traps
+from .algebra import independent_columns, variances
+from .likelihood import (
+    EVERYWHERE,
+    Cells,
+    Histories,
+    Rows,
+    Runs,
+    Tables,
+    find_runs,
+    score_histories,
+    tabulate,
+)
+from .sampling import sample_histories
+from .telemetry import telemetry_information
+
+HISTORIES = 8192
+
+# Rich histories cost more and matter less, so the sample shrinks, at most 32-fold, to keep to
+# this many table look-ups for each history asked for.
+_WORK_PER_HISTORY = 2500
+_MOST_ENTRIES = 1_500_000
+# Effort is pooled into this many levels for each trap, or kinds of occasion. Totals are kept.
+_LEVELS, _KINDS = 3, 6
+
+
+def information_rse(survey: Survey, traps: Traps, histories: int = HISTORIES) -> dict[str, float]:
+    """The large-sample RSE of each parameter that `fit` would estimate; inf where it could not.
+
+    The keys are ``density`` (of abundance in the mask, with Poisson n), the shape's parameters,
+    and ``density.<covariate>`` and ``lambda0.<covariate>`` (or ``g0.``) for slopes. A slope's
+    figure is its standard error, which is the RSE of the multiplier for one unit of the covariate.
+    Single-catch traps are treated as multi-catch.
+    """
+    checks.instance("survey", survey, Survey)
+    histories = checks.whole("histories", histories, 32)
+    check_limit("replicates", histories, "Ask for fewer histories.")
+    traps = survey.placed(traps)
+    check_limit("traps", len(traps), "Use fewer traps.")
+    shape = SHAPES[survey.detection.shape]
+    on_hazard = [f"{shape.intercept}.{term}" for term in survey.detection_effects]
+    on_density = [f"density.{term}" for term in survey.density_effects]
+    rse = dict.fromkeys(["density", *shape.parameters, *on_hazard, *on_density], math.inf)
+    rows, repeats = _rows(survey, traps)
+    if not len(rows.xy):
+        return rse
+
+    cells = _cells(survey)
+    hazard_kept, hazard_mean, hazard_sd, by_row = _standardised(rows.covariates, rows.exposure)
+    density_kept, _, density_sd, by_cell = _standardised(
+        cells.covariates, np.exp(cells.log_animals)
+    )
+    rows = rows._replace(covariates=by_row + hazard_mean / hazard_sd)
+    cells = cells._replace(covariates=by_cell)
+    names = [*shape.parameters, *(on_hazard[i] for i in hazard_kept)]
+    names += [on_density[i] for i in density_kept]
+    if shape.intercept == "lambda0":
+        rows = rows._replace(covariates=by_row)
+
+    runs = _runs(survey, cells, rows)
+    tables = tabulate(cells, rows, runs, survey.detection.curve, np.zeros(len(names)))
+    scatter = _score_scatter(survey, cells, rows, runs, tables, repeats, histories)
+    if scatter is None:
+        return rse
+
+    n_shape = len(shape.parameters)
+    if survey.telemetry:
+        scatter[1:n_shape, 1:n_shape] += telemetry_information(survey.detection, survey.telemetry)
+    # The density covariates are centred on the population, so that ∇ ln Σw is 0.
+    gradients = np.vstack([tables.detected[1:] / tables.detected[0], np.eye(len(names))])
+    if shape.intercept == "lambda0":
+        gradients[1, n_shape : n_shape + len(hazard_kept)] = -hazard_mean / hazard_sd
+    variance = variances(scatter, gradients)
+    variance[0] += 1 / tables.detected[0]
+    units = [
+        1,
+        1 - (survey.detection.g0 or 0),
+        *[1] * (n_shape - 1),
+        *1 / hazard_sd,
+        *1 / density_sd,
+    ]
+    return rse | dict(zip(["density", *names], (np.sqrt(variance) * units).tolist(), strict=True))
+
+
+def _standardised(columns: Floats, weights: Floats) -> tuple[Ints, Floats, Floats, Floats]:
+    """Which columns can take a slope, with their means, SDs and standardised values."""
+    kept = independent_columns(columns)
+    share = (weights / weights.sum())[:, None]
+    mean = (share * columns[:, kept]).sum(axis=0)
+    centred = columns[:, kept] - mean
+    sd = np.sqrt((share * centred**2).sum(axis=0))
+    return kept, mean, sd, np.ascontiguousarray(centred / sd)
+
+
+def _cells(survey: Survey) -> Cells:
+    """The mask, in blocks of cells where those are much finer than the detection function."""
+    mask, detection = survey.mask, survey.detection
+    animals, covariates, strips = survey.cell_animals, survey.density_covariates, mask.strips
+    detail = min(detection.sigma, detection.half_normal.sigma)
+    detail *= np.clip(3 / (detection.z or 1), 0.4, 1)
+    side = int(min(0.6 * detail / mask.spacing + 1e-9, math.sqrt(len(mask) / 400)))
+    if side > 1:
+        x, y = mask.xy.T
+        column, row = (((v - v.min()) / mask.spacing + 0.5).astype(int) // side for v in (x, y))
+        block = np.unique(row * (column.max() + 1) + column, return_inverse=True)[1]
+        sums = [np.bincount(block, animals * values) for values in (x, y, *covariates.T)]
+        animals = np.bincount(block, animals)
+        means = np.column_stack(sums) / animals[:, None]
+        covariates, strips = means[:, 2:], strips_of(means[:, :2], side * mask.spacing)
+    return Cells(strips, np.log(animals[strips.order]), covariates[strips.order])
+
+
+def _rows(survey: Survey, traps: Traps) -> tuple[Rows, Floats]:
+    """Working traps in an order of their own, and multi-catch occasions of each kind."""
+    effort, repeats = survey.exposure(traps)
+    exposure = effort @ repeats
+    x, y = np.round(traps.xy - traps.xy.min(axis=0), 3).T
+    trap = np.lexsort((exposure, x, y))
+    trap = trap[exposure[trap] > 0]
+    effort, exposure = effort[trap], exposure[trap]
+    each, kinds = np.zeros(len(trap)), np.empty((len(trap), 0))
+    if survey.detector in ("multi", "single") and len(trap):
+        kinds, repeats = _pooled_kinds(effort, repeats)
+    elif survey.detector == "proximity" and len(trap):
+        which, each, exposure = _pooled_levels(effort, repeats)
+        trap, kinds = trap[which], kinds[which]
+    rows = Rows(traps.xy[trap], exposure, each, kinds, survey.detection_covariates(traps)[trap])
+    return rows, repeats[: kinds.shape[1]]
+
+
+def _pooled_levels(effort: Floats, repeats: Floats) -> tuple[Ints, Floats, Floats]:
+    """The trap, mean effort and total effort of each band of a trap's working occasions."""
+    band = np.ceil(_LEVELS * effort / effort.max(axis=1, keepdims=True) - 1e-9).clip(1) - 1
+    group = (np.arange(len(effort))[:, None] * _LEVELS + band.astype(int)).ravel()
+    total = np.bincount(group, (effort * repeats).ravel())
+    used = np.flatnonzero(total)
+    occasions = np.bincount(group, ((effort > 0) * repeats).ravel())
+    return used // _LEVELS, total[used] / occasions[used], total[used]
+
+
+def _pooled_kinds(effort: Floats, repeats: Floats) -> tuple[Floats, Floats]:
+    """Mean effort and number of occasions, in groups round the most unlike kinds of occasion."""
+    order = np.lexsort(effort)
+    effort, repeats = effort[:, order], repeats[order]
+    gaps = [np.abs(effort - effort[:, -1:]).sum(axis=0)]
+    for _ in range(min(_KINDS, len(repeats)) - 1):
+        farthest = np.min(gaps, axis=0).argmax()
+        gaps.append(np.abs(effort - effort[:, [farthest]]).sum(axis=0))
+    group = np.argmin(gaps, axis=0)
+    members = (group[:, None] == np.unique(group)) * repeats[:, None]
+    return np.ascontiguousarray(effort @ members / members.sum(axis=0)), members.sum(axis=0)
+
+
+def _runs(survey: Survey, cells: Cells, rows: Rows) -> Runs:
+    """The cells that hold all but a trace of each trap's detections."""
+    detection = survey.detection
+    visits = max(1.0, detection.intercept * rows.exposure.max())
+    # The odd factor keeps lattice points off the very edge, where rounding would decide.
+    reach = max(detection.reach(1e-4 / visits), detection.radius(0.999)) * 1.000123
+    least = 4 * detection.half_normal.sigma
+    while True:
+        reaches = np.repeat([reach, EVERYWHERE], rows.kinds.shape)
+        runs = find_runs(cells.strips, rows.xy, reaches)
+        entries = runs.entries - rows.kinds.shape[1] * len(cells.log_animals)
+        if entries <= _MOST_ENTRIES or reach <= least:
+            check_limit("pairs", 5 * runs.entries, "Use a larger cell size or fewer traps.")
+            return runs
+        # Only long tails over a vast array come here. Their far ends are cut.
+        reach = min(0.9 * reach, math.hypot(np.ptp(cells.strips.x), np.ptp(cells.strips.y)))
+
+
+def _score_scatter(
+    survey: Survey,
+    cells: Cells,
+    rows: Rows,
+    runs: Runs,
+    tables: Tables,
+    repeats: Floats,
+    histories: int,
+) -> Floats | None:
+    """E(n) × C, or None if there are no recaptures, or nothing to measure σ by."""
+    detected = tables.detected[0]
+    once, once_scores = _detected_once(rows, runs, tables, repeats)
+    recaptured = detected - once.sum()
+    if not recaptured > 1e-10 * detected > 1e-200:
+        return None
+    cell, weight = _sampled_cells(cells, rows, runs, tables, histories)
+    strip = np.searchsorted(cells.strips.start, cell, side="right") - 1
+    sample = sample_histories(rows, runs, tables, repeats, cell, strip)
+    detections, moved = _detections(rows, sample)
+    weight = weight * (detections > 1.5)
+    if not (moved.any() or (survey.telemetry and weight.any())):
+        return None
+    scores = score_histories(runs, tables, sample, 9.0)[:, 1:]
+    mean = tables.detected[1:] / detected
+    once_scores = once_scores - mean
+    offset = -(once @ once_scores) / recaptured
+    within = np.cov(scores.T, aweights=weight, bias=True)
+    return (once_scores.T * once) @ once_scores + recaptured * (np.outer(offset, offset) + within)
+
+
+def _detected_once(
+    rows: Rows, runs: Runs, tables: Tables, repeats: Floats
+) -> tuple[Floats, Floats]:
+    """The expected number and the score of each history with a single detection."""
+    if len(repeats):
+        row, kind = np.nonzero(rows.kinds)
+        exposure = rows.kinds[row, kind] * repeats[kind]
+        records = np.column_stack([row, len(rows.xy) + kind])
+    else:
+        exposure, records = rows.exposure, np.arange(len(rows.xy))[:, None]
+    start = np.arange(len(records) + 1) * records.shape[1]
+    singles = Histories(start, records.ravel(), np.ones(records.size))
+    scores = score_histories(runs, tables, singles, math.inf)
+    return exposure * np.exp(scores[:, 0]), scores[:, 1:]
+
+
+def _sampled_cells(
+    cells: Cells, rows: Rows, runs: Runs, tables: Tables, histories: int
+) -> tuple[Ints, Floats]:
+    """Evenly spread centres for animals that make two or more visits, and their weights."""
+    visits = tables.total
+    twice = np.where(visits < 1e-4, visits**2 / 2, -np.expm1(-visits) - visits * np.exp(-visits))
+    animals = np.exp(cells.log_animals) * twice
+    entries = runs.entries - rows.kinds.shape[1] * len(visits)
+    records = np.minimum(2 + visits, entries / np.count_nonzero(visits))
+    work = np.average(records, weights=animals) * entries / len(rows.xy)
+    size = int(histories * np.clip(_WORK_PER_HISTORY / work, 1 / 32, 1))
+    edges = np.cumsum(animals)
+    cell = np.searchsorted(edges, (np.arange(size) + 0.5) / size * edges[-1])
+    return cell, np.ones(size)
+
+
+def _detections(rows: Rows, sample: Histories) -> tuple[Floats, Floats]:
+    """The number of detections in each history, and of records away from its first trap."""
+    size = len(sample.start) - 1
+    animal = np.repeat(np.arange(size), np.diff(sample.start))
+    record = np.flatnonzero(sample.row[: len(animal)] < len(rows.xy))
+    animal = animal[record]
+    place = rows.xy[:, 0] + 1j * rows.xy[:, 1]
+    away = place[sample.row[record]] != place[sample.row[sample.start[animal]]]
+    return np.bincount(animal, sample.count[record], size), np.bincount(animal, away, size)
