@@ -31,7 +31,7 @@ class Captures(Value):
         trap: ArrayLike,
         count: ArrayLike | None = None,
     ) -> None:
-        size = np.size(animal)
+        size = checks.floats("The captures' animal", animal).size
         self._store(
             animal=_column("animal", animal, size, 0),
             occasion=_column("occasion", occasion, size, 0),
@@ -56,7 +56,7 @@ class Captures(Value):
 
 
 def _column(name: str, values: ArrayLike, size: int, least: int) -> Ints:
-    column = checks.floats(f"The captures' {name}", values)
+    column = np.atleast_1d(checks.floats(f"The captures' {name}", values))
     if column.shape != (size,):
         raise InputError(
             f"The captures' {name} has {column.size} entries for {size} records. "

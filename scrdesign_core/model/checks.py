@@ -42,7 +42,13 @@ def read_only(array: _Array) -> _Array:
 
 def number(name: str, value: Any) -> float:
     """A finite number."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    # A Python integer can be too large for a float.
+    if (
+        not real
+        or (isinstance(value, int) and value.bit_length() > 1023)
+        or not math.isfinite(value)
+    ):
         raise InputError(f"{name} is {_shown(value)}, which is not a finite number. Give a number.")
     return float(value)
 
@@ -50,6 +56,13 @@ def number(name: str, value: Any) -> float:
 def positive(name: str, value: Any) -> float:
     if number(name, value) <= 0:
         raise InputError(f"{name} is {_shown(value)}, but must be above 0. Give a positive number.")
+    return float(value)
+
+
+def length(name: str, value: Any) -> float:
+    """A distance in metres, of a size that the Earth allows."""
+    if not 1 / _FARTHEST_COORDINATE <= positive(name, value) <= _FARTHEST_COORDINATE:
+        raise InputError(f"{name} is {_shown(value)}, which no survey has. Give it in metres.")
     return float(value)
 
 
@@ -97,7 +110,7 @@ def floats(name: str, values: ArrayLike) -> Floats:
     """A read-only copy that holds only finite numbers."""
     try:
         array = np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{name} holds text or rows of unequal length. Give numbers only."
         ) from None
@@ -123,6 +136,17 @@ def points(name: str, values: ArrayLike) -> Floats:
             "Give metres."
         )
     return xy
+
+
+def selection(noun: str, which: ArrayLike, count: int) -> Ints:
+    """Indices among ``count`` things, from indices or from a flag for each."""
+    try:
+        return np.arange(count)[np.asarray(which)].ravel() if np.size(which) else np.arange(0)
+    except (IndexError, ValueError):
+        raise InputError(
+            f"That selection does not fit {count:,} {noun}. Give whole numbers from 0 to "
+            f"{count - 1}, or one true or false for each."
+        ) from None
 
 
 def _shown(value: Any) -> str:

@@ -21,21 +21,26 @@ def checked_covariates(given: Mapping[str, Any] | None, count: int, noun: str) -
         raise InputError("covariates has no names. Give a dict such as {'forest': values}.")
     columns = {}
     for name, values in given.items():
-        column = np.asarray(values)
+        # As objects, a list's missing values stay apart from its text.
+        column = np.asarray(values, dtype=None if hasattr(values, "dtype") else object)
         if column.shape != (count,):
             raise InputError(
                 f"Covariate {name!r} has {column.size} values for {count} {noun}. "
                 "Give one value for each."
             )
         is_text = column.dtype.kind in "US" or (
-            column.dtype.kind == "O" and any(isinstance(value, str) for value in column)
+            column.dtype.kind == "O" and any(isinstance(value, str | bytes) for value in column)
         )
-        columns[str(name)] = (
-            checks.read_only(column.astype(str))
-            if is_text
-            else checks.floats(f"Covariate {name!r}", column)
-        )
+        columns[str(name)] = (_levels if is_text else checks.floats)(f"Covariate {name!r}", column)
     return MappingProxyType(columns)
+
+
+def _levels(name: str, column: Any) -> np.ndarray:
+    if column.dtype.kind == "O":
+        for row, value in enumerate(column, start=1):
+            if not isinstance(value, str) and str(value) in ("None", "nan", "<NA>"):
+                raise InputError(f"{name} has a missing value in row {row}. Give it a category.")
+    return checks.read_only(column.astype(str))
 
 
 def is_category(column: np.ndarray) -> bool:

@@ -81,6 +81,10 @@ class Detection(Value):
             self._store(**{name: check(name, getattr(self, name))})
         if not 1e-6 <= self.sigma <= 1e8:
             raise InputError(f"sigma is {self.sigma:g}, which no animal has. Give it in metres.")
+        if self.w is not None and self.w > 1e8:
+            raise InputError(f"w is {self.w:g}, which no animal has. Give it in metres.")
+        if self.z is not None and self.z > 1000:
+            raise InputError(f"z is {self.z:g}. By 100 the curve is already a step: give less.")
 
     @property
     def intercept(self) -> float:

@@ -44,9 +44,10 @@ class Mask(Value):
     ) -> None:
         centres = checks.points("The mask's xy", xy)
         check_limit("cells", len(centres), _COARSER)
+        _check_distinct(centres)
         self._store(
             xy=centres,
-            spacing=checks.positive("The mask's spacing", spacing),
+            spacing=checks.length("The mask's spacing", spacing),
             covariates=checked_covariates(covariates, len(centres), "cells"),
             crs=checked_crs(crs),
         )
@@ -60,7 +61,7 @@ class Mask(Value):
         if habitat is not None:
             checks.instance("habitat", habitat, Region)
             habitat = habitat.to_crs(traps.crs)
-        buffer, spacing = checks.positive("buffer", buffer), checks.positive("spacing", spacing)
+        buffer, spacing = checks.length("buffer", buffer), checks.length("spacing", spacing)
         xy = lattice_around(traps.xy, buffer, spacing, habitat, _COARSER)
         if not len(xy):
             overlap = "" if habitat is None else ", and check that the habitat overlaps the traps"
@@ -74,7 +75,7 @@ class Mask(Value):
     def within(cls, region: Region, spacing: float) -> "Mask":
         """The cells that fill a closed area, such as an island or a fenced reserve."""
         checks.instance("region", region, Region)
-        xy = lattice_within(region, checks.positive("spacing", spacing), "cells", _COARSER)
+        xy = lattice_within(region, checks.length("spacing", spacing), "cells", _COARSER)
         if not len(xy):
             raise InputError(
                 f"No {length_text(spacing)} cell is centred in this {area_text(region.area_km2)} "
@@ -101,7 +102,7 @@ class Mask(Value):
 
     def subset(self, which: ArrayLike) -> "Mask":
         """The cells at these indices, or where true."""
-        index = np.asarray(which)
+        index = checks.selection("cells", which, len(self))
         columns = {name: column[index] for name, column in self.covariates.items()}
         return Mask(self.xy[index], self.spacing, columns, self.crs)
 
@@ -111,6 +112,7 @@ class Mask(Value):
         A cell takes the mean (for categories, the commonest) of the finer cells that it holds,
         and otherwise the nearest cell's value.
         """
+        checks.instance("source", source, Mask)
         theirs = lined_up(source.xy, source.crs, self.crs)
         nearest = source.nearest(lined_up(self.xy, self.crs, source.crs))
         columns = {name: column[nearest] for name, column in source.covariates.items()}
@@ -141,6 +143,16 @@ class Mask(Value):
         return (
             f"Mask({counted(len(self), 'cell')} of {length_text(self.spacing)}, "
             f"{area_text(self.area_km2)}, {crs_name(self.crs)}{covariates})"
+        )
+
+
+def _check_distinct(xy: Floats) -> None:
+    ordered = np.sort(xy[:, 1] + 1j * xy[:, 0], kind="stable")
+    twice = ordered[1:][ordered[1:] == ordered[:-1]]
+    if len(twice):
+        raise InputError(
+            f"The mask holds the cell at {twice[0].imag:.10g}, {twice[0].real:.10g} more than "
+            "once, which would count its animals twice. Remove the repeated rows."
         )
 
 

@@ -1,5 +1,6 @@
 """Coordinate systems. Values hold theirs as text (``EPSG:32736``, or WKT), always in metres."""
 
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -18,8 +19,18 @@ LONLAT = "EPSG:4326"
 _UTM_HALF_WIDTH = 4.5
 
 
-@lru_cache(maxsize=64)
 def parse_crs(crs: Any) -> "pyproj.CRS":
+    if not isinstance(crs, Hashable):
+        raise InputError(
+            f"The coordinate system is of type {type(crs).__name__}. "
+            "Give an EPSG code such as EPSG:32736.",
+            option="crs",
+        )
+    return _parsed(crs)
+
+
+@lru_cache(maxsize=64)
+def _parsed(crs: Any) -> "pyproj.CRS":
     import pyproj
 
     try:
@@ -32,11 +43,16 @@ def parse_crs(crs: Any) -> "pyproj.CRS":
         ) from None
 
 
-@lru_cache(maxsize=64)
 def checked_crs(crs: Any) -> str | None:
     """The text that a value stores for ``crs``, which must be projected and in metres."""
     if crs is None:
         return None
+    parse_crs(crs)  # refuses what the cache cannot hold
+    return _metric_text(crs)
+
+
+@lru_cache(maxsize=64)
+def _metric_text(crs: Any) -> str:
     parsed = parse_crs(crs)
     if not parsed.is_projected or abs(parsed.axis_info[0].unit_conversion_factor - 1) > 1e-9:
         raise InputError(

@@ -102,6 +102,8 @@ class Survey(Value):
             detection_effects=_checked_effects("detection_effects", detection_effects),
             telemetry=telemetry,
         )
+        if self.density > 1e15:
+            raise InputError(f"density is {self.density:g}, which no animal has. Give it per km².")
         check_limit("occasions", self.occasions, "Use fewer, longer occasions.")
         for term in self.density_effects:
             checks.choice("The mask's covariate", term, terms(mask.covariates))

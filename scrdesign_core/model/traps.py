@@ -63,7 +63,7 @@ class Traps(Value):
     def within(cls, region: Region, spacing: float) -> "Traps":
         """A square lattice of sites, ``spacing`` metres apart, that fills the region."""
         checks.instance("region", region, Region)
-        xy = lattice_within(region, checks.positive("spacing", spacing), "sites", _WIDER)
+        xy = lattice_within(region, checks.length("spacing", spacing), "sites", _WIDER)
         if not len(xy):
             raise InputError(
                 f"No site falls in this {area_text(region.area_km2)} region at a spacing of "
@@ -75,7 +75,7 @@ class Traps(Value):
     def along(cls, trails: Trails, spacing: float) -> "Traps":
         """Sites about ``spacing`` metres apart along each trail."""
         checks.instance("trails", trails, Trails)
-        check_limit("sites", trails.geometry.length / checks.positive("spacing", spacing), _WIDER)
+        check_limit("sites", trails.geometry.length / checks.length("spacing", spacing), _WIDER)
         lines = shapely.get_parts(shapely.line_merge(trails.geometry))
         counts = np.maximum(1, np.round(shapely.length(lines) / spacing)).astype(int)
         shares = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
@@ -95,7 +95,7 @@ class Traps(Value):
 
     def subset(self, which: ArrayLike) -> "Traps":
         """The traps at these indices, or where true. Own IDs are kept; ours are renumbered."""
-        index = np.arange(len(self))[np.asarray(which)] if np.size(which) else np.arange(0)
+        index = checks.selection("traps", which, len(self))
         return Traps(
             self.xy[index],
             [self.ids[i] for i in index] if self.named else None,
@@ -130,6 +130,8 @@ def _checked_ids(ids: Iterable[Any] | None, count: int) -> tuple[str, ...]:
     if ids is None:
         width = max(2, len(str(count)))
         return _Numbered(f"T{i:0{width}}" for i in range(1, count + 1))
+    if isinstance(ids, str) or not isinstance(ids, Iterable):
+        raise InputError(f"ids is {ids!r}. Give a list, with one ID for each trap.")
     names = ids if isinstance(ids, _Numbered) else tuple(str(name) for name in ids)
     if len(names) != count:
         raise InputError(f"There are {len(names)} IDs for {count} traps. Give one ID for each.")
@@ -151,4 +153,6 @@ def _checked_effort(effort: ArrayLike, count: int) -> Floats:
     if table.min() < 0:
         row = int(np.argmin(table.min(axis=1))) + 1
         raise InputError(f"effort is {table.min():g} in row {row}. Give 0 or more.")
+    if table.max() > 1e15:
+        raise InputError(f"effort is {table.max():g}. Give it as a share of a full occasion.")
     return table
