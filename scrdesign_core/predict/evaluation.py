@@ -5,6 +5,7 @@ import textwrap
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from ..inference.information import information_rse
 from ..model.detection import SHAPES
 from ..model.survey import Survey
 from ..model.text import html_table, length_text, rounded
@@ -18,7 +19,7 @@ from .cautions import (
     scale_cautions,
 )
 from .counts import Counts, expectation
-from .precision import LARGEST_RSE, for_fixed_n, information_rse, obstacle, rule_rse, usable
+from .precision import LARGEST_RSE, for_fixed_n, obstacle, rule_rse, usable
 
 _GOOD, _ADEQUATE = 0.15, 0.20
 _VAGUE = (
@@ -131,7 +132,7 @@ def _working(traps: Traps) -> Traps:
     """Without the traps that are never set, and with the IDs that the user sees."""
     if traps.effort is None or not traps.effort.any():
         return traps
-    return replace(traps, ids=list(traps.ids)).subset(traps.effort.any(axis=1))
+    return replace(traps, ids=(*traps.ids,)).subset(traps.effort.any(axis=1))
 
 
 def _rse_text(rse: float) -> str:

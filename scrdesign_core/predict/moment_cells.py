@@ -43,7 +43,7 @@ def _spread_polynomial() -> Floats:
         return chance @ (1 - 1 / n) / t**2
 
     fitted = np.polynomial.Chebyshev.interpolate(scaled, 16, domain=[0, 1])
-    return fitted.convert(kind=np.polynomial.Polynomial).coef[::-1].copy()
+    return fitted.convert(kind=np.polynomial.Polynomial).coef[::-1].astype(np.float64)
 
 
 _SPREAD = _spread_polynomial()

@@ -2,6 +2,7 @@
 
 import math
 
+from ..inference.information import information_rse
 from ..model import checks
 from ..model.detection import Detection
 from ..model.survey import Survey
@@ -45,14 +46,6 @@ def predict_rse(
     else:
         rse = usable(information_rse(survey, traps)["density"])
     return for_fixed_n(rse, survey) if fixed_n else rse
-
-
-def information_rse(survey: Survey, traps: Traps) -> dict[str, float]:
-    try:
-        from ..inference.information import information_rse
-    except ImportError:
-        return {"density": moments_rse(survey, traps)}
-    return information_rse(survey, traps)
 
 
 def rule_rse(counts: Counts) -> float:
