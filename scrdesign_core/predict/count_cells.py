@@ -1,6 +1,6 @@
 """What is expected of an animal centred in each cell (Efford and Boulanger 2019).
 
-Both kernels fill the rows of ``cells`` (4 × cells): the chance of detection p, the chance of
+The two public kernels fill the rows of ``cells`` (4 × cells): the chance of detection p, the chance of
 detection at two or more traps, recaptures, and movements. They add to ``catch`` (traps × kinds of
 occasion) the animals that each trap detects on one occasion. ``exposure`` and ``repeats`` are
 those of `Survey.exposure`. Nothing is found as a small difference of large numbers, so the results
@@ -154,6 +154,7 @@ def competing_traps(
                 added = whole * hazard[i]
                 sums[_PAIRS, i] += added * sums[_TOTAL, i]
                 sums[_TOTAL, i] += added
+        # A literal True would compile `_finish` a second time.
         _finish(tiles, tile, sums, count >= 0, cells)
 
 

@@ -60,7 +60,7 @@ class Coverage:
 
 
 class Expectation(NamedTuple):
-    """One pass over the mask, from which everything on this page follows."""
+    """One pass over the mask, from which counts, coverage and saturation all follow."""
 
     survey: Survey
     cells: Floats  # p, pm, recaptures and movements of one animal × cells

@@ -11,7 +11,7 @@ from ..model.traps import Traps
 from .counts import Counts, expected_counts
 from .moments import moments_rse
 
-METHODS = ("information", "moments", "rule")
+_METHODS = ("information", "moments", "rule")
 
 # A Poisson count with a smaller mean than this is more often zero than not.
 _FEWEST = math.log(2)
@@ -27,15 +27,14 @@ def predict_rse(
     """The large-sample relative standard error of density, as a fraction.
 
     ``method`` is "information" (the expected Fisher information of the full likelihood), "moments"
-    (a quicker closed form) or "rule" (1/√min(E(n), E(r)), Efford and Boulanger 2019). With density
-    covariates it is the RSE of the number of animals in the mask. ``fixed_n`` takes that number to
-    be fixed, not Poisson.
+    (a quicker closed form) or "rule" (1/√min(E(n), E(r))). With density covariates it is the RSE
+    of the number of animals in the mask. ``fixed_n`` takes that number to be fixed, not Poisson.
 
     The first two give inf where density cannot be estimated: when most surveys would see no animal
     at two traps (with telemetry, no animal twice), when the RSE is above 2, or when the cells are
     too coarse to tell. `evaluate` says which.
     """
-    checks.choice("The method", method, METHODS)
+    checks.choice("The method", method, _METHODS)
     counts = expected_counts(survey, traps)
     if method == "rule":
         rse = rule_rse(counts)
@@ -49,11 +48,13 @@ def predict_rse(
 
 
 def rule_rse(counts: Counts) -> float:
+    """1/√min(E(n), E(r)) (Efford and Boulanger 2019)."""
     fewer = min(counts.n, counts.r)
     return 1 / math.sqrt(fewer) if fewer > 0 else math.inf
 
 
 def usable(rse: float) -> float:
+    """An RSE, or inf if it is too large to mean anything."""
     return float(rse) if rse <= LARGEST_RSE else math.inf
 
 

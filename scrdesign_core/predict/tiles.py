@@ -18,8 +18,8 @@ from ..model.hazard import to_hazard
 from ..model.limits import check_limit
 from ..model.mask import Mask
 
-TILE = 32
-_ROWS_PER_TILE = 6
+TILE = 64
+_ROWS_PER_TILE = 8
 
 # A trap is ignored where it gives an animal less than this hazard in the whole survey, or less
 # than this share of the peak hazard if that is smaller.
