@@ -1,6 +1,6 @@
 """What is expected of an animal centred in each cell (Efford and Boulanger 2019).
 
-The two public kernels fill the rows of ``cells`` (4 × cells): the chance of detection p, the chance of
+Both kernels fill the rows of ``cells`` (4 × cells): the chance of detection p, the chance of
 detection at two or more traps, recaptures, and movements. They add to ``catch`` (traps × kinds of
 occasion) the animals that each trap detects on one occasion. ``exposure`` and ``repeats`` are
 those of `Survey.exposure`. Nothing is found as a small difference of large numbers, so the results
