@@ -1,0 +1,185 @@
+"""The simulation study of Wong et al. (2018): five analyses of the same populations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..model import checks
+from ..model.limits import check_limit
+from ..model.steps import finish, side_by_side
+from .likelihood import Likelihood, Records
+from .maximum import intervals, maximise
+from .population import draw_schemes
+from .settings import Settings, estimates_patchiness, site_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Analysis(NamedTuple):
+    scheme: str
+    use_index: bool
+    label: str
+
+
+ANALYSES = {
+    "AS+": Analysis("adaptive", True, "SCR at the triggered sites, analysed with the index"),
+    "AS-": Analysis("adaptive", False, "SCR at the triggered sites, ignoring the index"),
+    "F+": Analysis("full", True, "SCR at every site, analysed with the index"),
+    "F-": Analysis("full", False, "SCR at every site, ignoring the index"),
+    "SRS": Analysis("random", False, "SCR at as many sites as were triggered, chosen at random"),
+}
+
+# Column prefixes of density, p0 and σ, in the order in which they are fitted.
+_PREFIXES = ("", "p0_", "sigma_")
+_COLUMNS = ["replicate", "analysis", "status", "surveyed", "animals"] + [
+    prefix + name for prefix in _PREFIXES for name in ("error", "covered")
+]
+# With fewer animals a fit is mostly Python, and threads only get in each other's way.
+_WORTH_THREADS = 3000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """The replicates so far."""
+
+    settings: Settings
+    progress: float
+    _rows: tuple[tuple[Any, ...], ...] = field(repr=False)
+
+    @cached_property
+    def errors(self) -> "pd.DataFrame":
+        """One row for each replicate and analysis.
+
+        ``error`` is the density estimate over the truth, less 1, and ``covered`` is 1 if its 95%
+        interval holds the truth; likewise for ``p0_`` and ``sigma_``. These are missing where
+        ``status`` is not ``"ok"``. ``surveyed`` counts the sites with SCR.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._rows, columns=_COLUMNS)
+
+    @cached_property
+    def summary(self) -> "pd.DataFrame":
+        """The table that `compare` returns."""
+        import pandas as pd
+
+        errors, truth = self.errors, self.settings
+        every = errors.assign(failed=errors.status != "ok").groupby("analysis", sort=False)
+        table = {}
+        for prefix, value in zip(_PREFIXES, (truth.density, truth.p0, truth.sigma), strict=True):
+            squared = (value * errors[prefix + "error"]) ** 2
+            table[prefix + "relative_bias"] = every[prefix + "error"].mean()
+            table[prefix + "sd"] = every[prefix + "error"].std()
+            table[prefix + "coverage"] = every[prefix + "covered"].mean()
+            if not prefix:
+                table["surveyed"] = every.surveyed.mean()
+                table["failures"] = every.failed.sum()
+                table["bias_se"] = every.error.sem()
+            table[prefix + "mse"] = squared.groupby(errors.analysis).mean()
+        return pd.DataFrame(table, index=pd.Index(list(ANALYSES), name="analysis"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence for each analysis whose fits failed, saying how often and why."""
+        sentences = []
+        for name, status in self.errors.groupby("analysis", sort=False).status:
+            causes = status[status != "ok"].value_counts()
+            if len(causes):
+                why = "; ".join(f"{cause}: {times}" for cause, times in causes.items())
+                rest = (
+                    "Its figures describe only the rest."
+                    if causes.sum() < len(status)
+                    else "Lower the threshold, or add sites or occasions."
+                )
+                sentences.append(
+                    f"{name} gave no estimate in {causes.sum()} of {len(status)} surveys ({why}). "
+                    + rest
+                )
+        return tuple(sentences)
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary.iloc[:, :5].round(3).to_string(), *self.notes])
+
+
+def compare(
+    sites: int = 100,
+    mean_abundance: float = 2,
+    index_rate: float = 3,
+    threshold: int = 4,
+    occasions: int = 3,
+    replicates: int = 200,
+    seed: int = 0,
+    *,
+    estimate_patchiness: bool | None = None,
+    **more: Any,
+) -> "pd.DataFrame":
+    """How well each of `ANALYSES` estimates density. ``more`` is any other field of `Settings`.
+
+    ``relative_bias`` (with its Monte Carlo error, ``bias_se``) and ``sd`` are fractions of the
+    true density, ``coverage`` is that of 95% intervals, and ``mse`` is in (animals per km²)².
+    Columns starting ``p0_`` and ``sigma_`` say the same of those. ``surveyed`` is the mean number
+    of sites with SCR. ``failures`` counts the fits that gave no estimate, ``.attrs["notes"]`` says
+    why, and an analysis that always failed has missing figures.
+
+    The dispersion is estimated when abundance is patchy, unless ``estimate_patchiness`` says.
+    """
+    settings = Settings(sites, mean_abundance, index_rate, threshold, occasions, **more)
+    last = finish(
+        compare_steps(settings, replicates, seed, estimate_patchiness=estimate_patchiness)
+    )
+    last.summary.attrs["notes"] = last.notes
+    return last.summary
+
+
+def compare_steps(
+    settings: Settings,
+    replicates: int = 200,
+    seed: int = 0,
+    *,
+    estimate_patchiness: bool | None = None,
+) -> Iterator[Comparison]:
+    """`compare` for a `Settings`, yielding after each replicate."""
+    checks.instance("settings", settings, Settings)
+    replicates, seed = checks.whole("replicates", replicates), checks.whole("seed", seed, 0)
+    check_limit("replicates", replicates, "Ask for fewer.")
+    patchy = estimates_patchiness(settings, estimate_patchiness)
+    rows: list[tuple[Any, ...]] = []
+    for replicate in range(replicates):
+        rows += _replicate(settings, seed, replicate, patchy)
+        yield Comparison(settings, (replicate + 1) / replicates, tuple(rows))
+
+
+def _replicate(settings: Settings, seed: int, number: int, patchy: bool) -> list[tuple[Any, ...]]:
+    schemes = draw_schemes(settings, seed, number)
+
+    def row(name: str) -> tuple[Any, ...]:
+        records = schemes[ANALYSES[name].scheme]
+        status, scores = _scores(settings, records, ANALYSES[name].use_index, patchy)
+        return (number, name, status, int(records.surveyed.sum()), len(records.home), *scores)
+
+    if settings.sites * settings.mean_abundance > _WORTH_THREADS:
+        return side_by_side(row, ANALYSES)
+    return [row(name) for name in ANALYSES]
+
+
+def _scores(
+    settings: Settings, records: Records, use_index: bool, patchy: bool
+) -> tuple[str, list[float]]:
+    """A fit's status, and the error and coverage of each of density, p0 and σ."""
+    missing = [np.nan] * 2 * len(_PREFIXES)
+    if lack := records.lack():
+        return lack, missing
+    likelihood = Likelihood(
+        records, site_of(settings), settings.occasions, use_index=use_index, patchy=patchy
+    )
+    if (best := maximise(likelihood)) is None:
+        return "no clear maximum", missing
+    scores = []
+    truths = (settings.mean_abundance, settings.p0, settings.sigma)
+    for truth, (value, lower, upper) in zip(truths, intervals(likelihood, best), strict=False):
+        scores += [value / truth - 1, float(lower <= truth <= upper)]
+    return "ok", scores

@@ -1,0 +1,288 @@
+"""The data of an adaptive survey under the user's own names, and the checks that join them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model import checks
+from ..model.checks import Bools, Ints, Value
+from ..model.errors import InputError
+from ..model.limits import check_limit
+from ..model.text import counted, length_text
+from ..model.traps import Traps
+from .likelihood import Records
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NAMES_SHOWN = 5
+_LARGEST_COUNT = 1e8
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class SiteIndex(Value):
+    """The index at every site: a count of signs, or 0 and 1 for absence and presence.
+
+    ``surveyed`` says where SCR was run, if that was not simply wherever the index passed the
+    threshold. The choice may rest on the index or on chance, but on no other sign of animals.
+    """
+
+    sites: tuple[str, ...]
+    values: Ints
+    surveyed: Bools | None
+
+    def __init__(
+        self, sites: Iterable[Any], values: ArrayLike, surveyed: ArrayLike | None = None
+    ) -> None:
+        names = _names("site", sites)
+        if not names:
+            raise InputError("The index lists no sites. Give one row for each site.")
+        check_limit("sites", len(names), "Give fewer.")
+        name, times = Counter(names).most_common(1)[0]
+        if times > 1:
+            raise InputError(
+                f"Site {name!r} appears {times} times in the index. Give one row for each site, "
+                "adding up repeat visits if every site had the same number."
+            )
+        flags = None if surveyed is None else _counts("surveyed", surveyed, len(names)) > 0
+        self._store(
+            sites=names,
+            values=_counts("The index", values, len(names)),
+            surveyed=None if flags is None else checks.read_only(flags),
+        )
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def __repr__(self) -> str:
+        span = f"{self.values.min()} to {self.values.max()}"
+        return f"SiteIndex({counted(len(self), 'site')}, index {span})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class SiteCaptures(Value):
+    """One entry for each detection. Sites, animals and traps go by name; occasions count from 0.
+
+    ``empty_sites`` are sites expressly recorded as surveyed without a capture.
+    """
+
+    site: tuple[str, ...]
+    animal: tuple[str, ...]
+    occasion: Ints
+    trap: tuple[str, ...]
+    empty_sites: tuple[str, ...]
+
+    def __init__(
+        self,
+        site: Iterable[Any],
+        animal: Iterable[Any],
+        occasion: ArrayLike,
+        trap: Iterable[Any],
+        empty_sites: Iterable[Any] = (),
+    ) -> None:
+        self._store(
+            site=_names("site", site),
+            animal=_names("animal", animal),
+            trap=_names("trap", trap),
+            empty_sites=_names("site", empty_sites),
+        )
+        if not len(self.site) == len(self.animal) == len(self.trap):
+            raise InputError(
+                f"The captures have {len(self.site)} sites, {len(self.animal)} animals and "
+                f"{len(self.trap)} traps. Give one of each for every detection."
+            )
+        self._store(occasion=_counts("The occasion", occasion, len(self.site)))
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+    def __repr__(self) -> str:
+        animals = counted(len(set(zip(self.site, self.animal, strict=True))), "animal")
+        sites = counted(len(set(self.site)), "site")
+        return f"SiteCaptures({counted(len(self), 'detection')} of {animals} at {sites})"
+
+
+def next_sites(index: SiteIndex, threshold: int) -> "pd.DataFrame":
+    """The sites to survey by SCR, those whose index is above ``threshold``: ``site index``."""
+    import pandas as pd
+
+    checks.instance("index", index, SiteIndex)
+    above = index.values > checks.whole("threshold", threshold, 0)
+    if not above.any():
+        raise InputError(_none_above(index, threshold))
+    return pd.DataFrame({"site": np.array(index.sites)[above], "index": index.values[above]})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fieldwork(Value):
+    """Both phases of a survey. ``traps`` is the layout used at every surveyed site.
+
+    A site is the land within ``buffer`` metres of its traps: the home of the animals that its
+    index reflects, and of any that its traps could detect.
+    """
+
+    index: SiteIndex
+    captures: SiteCaptures
+    traps: Traps
+    _: KW_ONLY
+    threshold: int
+    occasions: int
+    buffer: float
+
+    def __post_init__(self) -> None:
+        checks.instance("index", self.index, SiteIndex)
+        checks.instance("captures", self.captures, SiteCaptures)
+        checks.instance("traps", self.traps, Traps)
+        self._store(
+            threshold=checks.whole("threshold", self.threshold, 0),
+            occasions=checks.whole("occasions", self.occasions),
+            buffer=checks.positive("buffer", self.buffer),
+        )
+        check_limit("occasions", self.occasions, "Use fewer, longer occasions.")
+        check_limit("traps", len(self.traps), "Give the layout of one site only.")
+        if self.traps.effort is not None and (self.traps.effort != 1).any():
+            raise InputError(
+                "The traps have uneven effort, but the adaptive model takes every trap to work on "
+                "every occasion at every surveyed site. Give the layout without effort."
+            )
+        self._check_sites()
+        self._check_occasions()
+        self._trap_numbers  # noqa: B018 (checks the trap names now)
+
+    @property
+    def surveyed(self) -> Bools:
+        """Which of the index's sites had SCR."""
+        given = self.index.surveyed
+        return self.index.values > self.threshold if given is None else given
+
+    def _check_sites(self) -> None:
+        surveyed = dict(zip(self.index.sites, self.surveyed, strict=True))
+        named = dict.fromkeys(self.captures.site + self.captures.empty_sites)
+        if unknown := [site for site in named if site not in surveyed]:
+            raise InputError(
+                f"The captures name {listed('site', unknown)}, not among the index's "
+                f"{listed('site', self.index.sites)}. Correct the name, or add it to the index."
+            )
+        if not (skipped := [site for site in named if not surveyed[site]]):
+            return
+        if self.index.surveyed is not None:
+            raise InputError(
+                f"The captures name {listed('site', skipped)}, which the index marks as not "
+                "surveyed. Correct the index's 'surveyed' column or the captures."
+            )
+        raise InputError(
+            f"The captures name {listed('site', skipped)}, where the index is not above the "
+            f"threshold of {self.threshold}. Give the threshold that was used, or add a 'surveyed' "
+            "column (yes or no) to the index that marks every site with SCR, even those that "
+            "caught nothing."
+        )
+
+    def _check_occasions(self) -> None:
+        last = self.captures.occasion.max(initial=0) + 1
+        if last > self.occasions:
+            raise InputError(
+                f"The captures run to occasion {last}, but the survey has "
+                f"{counted(self.occasions, 'occasion')}. Correct the number of occasions, and "
+                "number the visits afresh at each site."
+            )
+
+    @cached_property
+    def _trap_numbers(self) -> Ints:
+        numbers = {name: i for i, name in enumerate(self.traps.ids)}
+        if not self.traps.named:
+            numbers |= {str(i + 1): i for i in range(len(self.traps))}
+        if unknown := [name for name in dict.fromkeys(self.captures.trap) if name not in numbers]:
+            raise InputError(
+                f"The captures name {listed('trap', unknown)}, not among the layout's "
+                f"{listed('trap', self.traps.ids)}. Use the layout's names at every site."
+            )
+        return np.array([numbers[name] for name in self.captures.trap], dtype=np.int64)
+
+    @cached_property
+    def _records(self) -> Records:
+        site_number = {name: i for i, name in enumerate(self.index.sites)}
+        keys = list(zip(self.captures.site, self.captures.animal, strict=True))
+        number = {key: i for i, key in enumerate(sorted(set(keys)))}
+        animal = np.array([number[key] for key in keys], dtype=np.int64)
+        rows = np.column_stack([animal, self._trap_numbers, self.captures.occasion])
+        distinct = np.unique(rows, axis=0)
+        histories = np.zeros((len(number), len(self.traps)), dtype=np.int64)
+        np.add.at(histories, (distinct[:, 0], distinct[:, 1]), 1)
+        home = np.array([site_number[site] for site, _ in number], dtype=np.int64)
+        return Records(self.index.values, self.surveyed, home, histories)
+
+    def __repr__(self) -> str:
+        return (
+            f"Fieldwork(SCR at {self.surveyed.sum():,} of {counted(len(self.index), 'site')}, "
+            f"{counted(len(self.captures), 'detection')}, {counted(len(self.traps), 'trap')} a "
+            f"site, {counted(self.occasions, 'occasion')}, buffer {length_text(self.buffer)})"
+        )
+
+
+_LACKS = {
+    "no site surveyed": "The index marks no site as surveyed. Mark the sites that had SCR.",
+    "no captures": "No animal was captured, so density cannot be estimated. "
+    "Survey more sites, or for more occasions.",
+    "no recaptures": "No animal was detected twice, so the chance of detection, and with it "
+    "density, cannot be estimated. Check that each animal keeps one name, or add occasions.",
+    "no movements": "No animal was detected at two places, so σ, and with it density, cannot be "
+    "estimated. Set the traps closer together, or add occasions.",
+}
+
+
+def usable_records(fieldwork: Fieldwork) -> Records:
+    """The survey as numbers, or the reason why it cannot give a density."""
+    checks.instance("fieldwork", fieldwork, Fieldwork)
+    records = fieldwork._records
+    if not records.surveyed.any() and fieldwork.index.surveyed is None:
+        raise InputError(_none_above(fieldwork.index, fieldwork.threshold))
+    if lack := records.lack():
+        raise InputError(_LACKS[lack])
+    if records.rough_sigma(fieldwork.traps.xy) < 1e-6:
+        raise InputError(_LACKS["no movements"])
+    return records
+
+
+def listed(noun: str, names: Iterable[str]) -> str:
+    """ "site 'A'", or "sites 'A', 'B', 'C', 'D', 'E' and 7 more"."""
+    every = list(names)
+    shown = ", ".join(map(repr, every[:_NAMES_SHOWN]))
+    more = f" and {len(every) - _NAMES_SHOWN:,} more" if len(every) > _NAMES_SHOWN else ""
+    return f"{noun}{'s' * (len(every) > 1)} {shown}{more}"
+
+
+def _none_above(index: SiteIndex, threshold: int) -> str:
+    highest = index.values.max()
+    if not highest:
+        return "The index is 0 at every site, so none triggers SCR. Put more effort into the index."
+    return (
+        f"No site's index is above the threshold of {threshold}: the highest is {highest}. "
+        f"Lower the threshold to {highest - 1}{' or less' if highest > 1 else ''}."
+    )
+
+
+def _names(what: str, given: Iterable[Any]) -> tuple[str, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"The {what} names are {given!r}. Give a list of names.")
+    names = tuple("" if name is None or name != name else str(name).strip() for name in given)
+    if "" in names:
+        raise InputError(f"The {what} in row {names.index('') + 1} has no name. Give it one.")
+    return names
+
+
+def _counts(name: str, values: ArrayLike, size: int) -> Ints:
+    column = checks.floats(name, values)
+    if column.shape != (size,):
+        raise InputError(f"{name} has {column.size} values for {size} rows. Give one for each.")
+    bad = np.flatnonzero((column < 0) | (column % 1 != 0) | (column > _LARGEST_COUNT))
+    if len(bad):
+        raise InputError(
+            f"{name} is {column[bad[0]]:g} in row {bad[0] + 1}. "
+            f"Give a whole number from 0 to {_LARGEST_COUNT:,.0f}."
+        )
+    return checks.read_only(column.astype(np.int64))

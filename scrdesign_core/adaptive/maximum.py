@@ -1,0 +1,90 @@
+"""Maximum likelihood by Newton's method, with Wald intervals on the link scale.
+
+With five parameters at most, and differences that mostly reuse the detection term, this takes a
+fraction of the evaluations of a quasi-Newton search and leaves the curvature that intervals need.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.checks import Floats
+from .likelihood import Likelihood
+
+Z95 = 1.959964
+_DIFFERENCE = 2e-4
+_MOST_STEPS = 60
+_LONGEST_STEP = 1.5
+_NEGLIGIBLE_GAIN = 1e-4
+# A 95% interval this wide, in standard errors of a log, spans five orders of magnitude.
+_WIDEST_LOG_ERROR = 3
+
+
+class Maximum(NamedTuple):
+    links: Floats
+    covariance: Floats
+
+    @property
+    def errors(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
+
+def maximise(likelihood: Likelihood) -> Maximum | None:
+    """The best fit, or None if the data do not settle abundance and σ."""
+    links = likelihood.start()
+    value = likelihood(links)
+    for _ in range(_MOST_STEPS):
+        slope, curvature = _derivatives(likelihood, links, value)
+        if not np.isfinite(curvature).all():
+            return None
+        bends, axes = np.linalg.eigh(-curvature)
+        # Taking the bends as positive makes the step climb even where the surface is not concave.
+        covariance = (axes / np.maximum(np.abs(bends), 1e-4)) @ axes.T
+        step = covariance @ slope
+        if slope @ step < _NEGLIGIBLE_GAIN:
+            if bends[0] > -1e-2:
+                found = Maximum(np.where(likelihood.folded, np.abs(links), links), covariance)
+                return _settled(found, np.where(found.links == links, 1, -1))
+            step = 0.3 * axes[:, 0]  # off a saddle
+        step *= min(1, _LONGEST_STEP / np.abs(step).max())
+        while (higher := likelihood(links + step)) <= value:
+            step /= 3
+            if np.abs(step).max() < 1e-8:
+                return None
+        links, value = links + step, higher
+    return None
+
+
+def _settled(found: Maximum, flips: Floats) -> Maximum | None:
+    if max(found.errors[0], found.errors[2]) > _WIDEST_LOG_ERROR:
+        return None
+    return Maximum(found.links, found.covariance * np.outer(flips, flips))
+
+
+def _derivatives(likelihood: Likelihood, links: Floats, value: float) -> tuple[Floats, Floats]:
+    nudges = _DIFFERENCE * np.eye(len(links))
+    up = [likelihood(links + nudge) for nudge in nudges]
+    down = [likelihood(links - nudge) for nudge in nudges]
+    curvature = np.diag([u + d - 2 * value for u, d in zip(up, down, strict=True)])
+    for i, j in itertools.combinations(range(len(links)), 2):
+        both = likelihood(links + nudges[i] + nudges[j])
+        curvature[i, j] = curvature[j, i] = both - up[i] - up[j] + value
+    slope = np.array([u - d for u, d in zip(up, down, strict=True)]) / (2 * _DIFFERENCE)
+    return slope, curvature / _DIFFERENCE**2
+
+
+def intervals(likelihood: Likelihood, best: Maximum) -> Floats:
+    """Fitted parameters × (estimate, lower and upper 95% limit), on their natural scales."""
+    reach = np.minimum(Z95 * best.errors, 50)
+    lower = np.where(likelihood.folded, np.maximum(best.links - reach, 0), best.links - reach)
+    points = [likelihood.parameters(links) for links in (best.links, lower, best.links + reach)]
+    table = np.array([[getattr(point, name) for point in points] for name in likelihood.names])
+    table[:, 1:].sort(axis=1)
+    return table
+
+
+def relative_error(log_error: float) -> float:
+    """The coefficient of variation of a log-normal estimate."""
+    return math.sqrt(math.expm1(log_error**2))

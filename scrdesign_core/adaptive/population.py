@@ -1,0 +1,137 @@
+"""Simulated sites, their index and their captures.
+
+Each kind of draw has its own stream and counts come from inverse distribution functions, so with
+one seed a small change of settings changes few sites, and more sites extend the list.
+"""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from ..model import checks
+from ..model.checks import Bools, Floats, Ints
+from .fieldwork import Fieldwork, SiteCaptures, SiteIndex
+from .likelihood import Records
+from .settings import Settings, site_of
+from .site import Site
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCHEMES = ("adaptive", "full", "random")
+_ABUNDANCE, _INDEX, _CAPTURES, _CHOICE, _OCCASIONS = range(5)
+
+
+def draw_sites(settings: Settings, seed: int = 0) -> "pd.DataFrame":
+    """One row for each site: ``site abundance index triggered``, and a ``row`` and ``column``.
+
+    Those two lay the sites out in a square for a picture; sites are independent and have no
+    place. `simulate` with the same seed surveys these same sites.
+    """
+    import pandas as pd
+
+    checks.instance("settings", settings, Settings)
+    abundance, signs = _abundance_and_signs(settings, checks.whole("seed", seed, 0), 0)
+    # Filling shell by shell keeps each site in its place as the square grows.
+    number = np.arange(settings.sites)
+    shell = np.sqrt(number).astype(int)
+    along = number - shell**2
+    return pd.DataFrame(
+        {
+            "site": _site_names(settings),
+            "row": np.minimum(along, shell),
+            "column": np.minimum(2 * shell - along, shell),
+            "abundance": abundance,
+            "index": signs,
+            "triggered": signs > settings.trigger,
+        }
+    )
+
+
+def simulate(settings: Settings, seed: int = 0, scheme: str = "adaptive") -> Fieldwork:
+    """One survey, with SCR at the triggered sites (``"adaptive"``), at all of them (``"full"``),
+    or at a random sample as large as the adaptive one (``"random"``).
+    """
+    checks.instance("settings", settings, Settings)
+    checks.choice("The scheme", scheme, SCHEMES)
+    seed = checks.whole("seed", seed, 0)
+    records = draw_schemes(settings, seed, 0)[scheme]
+    names, traps = np.array(_site_names(settings)), settings.traps
+    animal, trap = np.nonzero(records.histories)
+    times = records.histories[animal, trap]
+    stream = _stream(seed, 0, _OCCASIONS)
+    days = [day for n in times for day in stream.choice(settings.occasions, n, replace=False)]
+    animal, trap = np.repeat(animal, times), np.repeat(trap, times)
+    return Fieldwork(
+        SiteIndex(names, records.signs, None if scheme == "adaptive" else records.surveyed),
+        SiteCaptures(
+            names[records.home[animal]],
+            [f"A{number + 1}" for number in animal],
+            days,
+            np.array(traps.ids)[trap],
+        ),
+        traps,
+        threshold=settings.trigger,
+        occasions=settings.occasions,
+        buffer=settings.buffer,
+    )
+
+
+def draw_schemes(settings: Settings, seed: int, replicate: int) -> dict[str, Records]:
+    """What each of `SCHEMES` would record of one population."""
+    abundance, signs = _abundance_and_signs(settings, seed, replicate)
+    home = np.repeat(np.arange(settings.sites), abundance)
+    histories = draw_histories(settings, len(home), _stream(seed, replicate, _CAPTURES))
+    seen = histories.any(axis=1)
+    full = Records(signs, np.ones(settings.sites, dtype=bool), home[seen], histories[seen])
+    triggered: Bools = signs > settings.trigger
+    chosen = _stream(seed, replicate, _CHOICE).permutation(triggered)
+    return {"adaptive": full.at(triggered), "full": full, "random": full.at(chosen)}
+
+
+def draw_histories(settings: Settings, animals: int, stream: np.random.Generator) -> Ints:
+    """Animals × traps: on how many occasions each was detected. Many rows are all 0."""
+    site = site_of(settings)
+    x, y = _centres(site, animals, stream).T
+    squared = (x[:, None] - site.trap_xy[:, 0]) ** 2 + (y[:, None] - site.trap_xy[:, 1]) ** 2
+    chance = settings.p0 * np.exp(-0.5 * squared / settings.sigma**2)
+    return stream.binomial(settings.occasions, chance)
+
+
+def _centres(site: Site, animals: int, stream: np.random.Generator) -> Floats:
+    corners, outline = np.reshape(site.outline.bounds, (2, 2)), site.outline.wkb
+    # Testing points prepares a geometry, so each caller needs its own copy.
+    own = shapely.from_wkb(outline)
+    centres = np.empty((0, 2))
+    while len(centres) < animals:
+        tried = stream.uniform(*corners, (math.ceil(1.3 * animals), 2))
+        centres = np.vstack([centres, tried[shapely.contains_xy(own, *tried.T)]])
+    return centres[:animals]
+
+
+def _abundance_and_signs(settings: Settings, seed: int, replicate: int) -> tuple[Ints, Ints]:
+    from scipy import stats
+
+    luck, noise = (
+        _stream(seed, replicate, purpose).uniform(1e-12, 1 - 1e-12, settings.sites)
+        for purpose in (_ABUNDANCE, _INDEX)
+    )
+    mean, patchiness = settings.mean_abundance, settings.patchiness
+    if patchiness * mean > 1e-6:
+        abundance = stats.nbinom.ppf(luck, 1 / patchiness, 1 / (1 + patchiness * mean))
+    else:
+        abundance = stats.poisson.ppf(luck, mean)
+    signs = stats.poisson.ppf(noise, settings.index_rate * abundance)
+    if settings.index == "presence":
+        signs = signs > 0
+    return abundance.astype(np.int64), signs.astype(np.int64)
+
+
+def _stream(seed: int, replicate: int, purpose: int) -> np.random.Generator:
+    return np.random.default_rng([purpose, replicate, seed])
+
+
+def _site_names(settings: Settings) -> list[str]:
+    return [f"S{number:03}" for number in range(1, settings.sites + 1)]

@@ -1,0 +1,134 @@
+"""What is assumed about the sites, the index and the transect that is run at each site."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from ..model import checks
+from ..model.checks import Value
+from ..model.errors import InputError
+from ..model.limits import check_limit
+from ..model.traps import Traps
+from .site import Site, site_around
+
+INDEX_KINDS = ("count", "presence")
+BUFFER_SIGMAS = 4
+
+# The likelihood sums over a site's abundance, so these bound its time and memory.
+_MOST_PER_SITE = 500
+_MOST_INDEX_RATE = 1000
+_MOST_ANIMAL_TRAP_PAIRS = 20_000_000
+
+
+def transect(length: float, spacing: float) -> Traps:
+    """Detectors ``spacing`` metres apart along a straight line of ``length`` metres."""
+    steps = checks.positive("The transect's length", length) / checks.positive("spacing", spacing)
+    check_limit("traps", steps + 1, "Use a shorter transect or a wider spacing.")
+    x = spacing * np.arange(int(steps + 1e-9) + 1)
+    if len(x) < 2:
+        raise InputError(
+            f"A transect of {length:g} m holds only one detector at a spacing of {spacing:g} m. "
+            "Give metres, and a length of at least the spacing."
+        )
+    return Traps(np.column_stack([x, np.zeros(len(x))]))
+
+
+@dataclass(frozen=True)
+class Settings(Value):
+    """An adaptive survey to simulate or plan. The first five defaults are those of Wong et al.
+
+    A site is the land within 4 ``sigma`` of its transect. It holds N animals, with mean
+    ``mean_abundance`` (λ) and variance λ + ``patchiness`` λ²: Poisson at 0, and otherwise
+    gamma-Poisson with dispersion k = 1 / ``patchiness``.
+
+    Each animal leaves a Poisson number of signs with mean ``index_rate`` (c). A ``"count"`` index
+    is their total, and triggers SCR when above ``threshold``. A ``"presence"`` index is 1 if
+    there is any sign, so Bernoulli(1 − (1 − r)^N) with r = 1 − e^−c, and triggers SCR when it is 1.
+
+    An animal is detected d metres from its centre with chance ``p0`` exp(−d²/2σ²) per occasion.
+    """
+
+    sites: int = 100
+    mean_abundance: float = 2
+    index_rate: float = 3
+    threshold: int = 4
+    occasions: int = 3
+    _: KW_ONLY
+    patchiness: float = 0
+    index: str = "count"
+    p0: float = 0.2
+    sigma: float = 500
+    transect_length: float = 4000
+    trap_spacing: float = 100
+
+    def __post_init__(self) -> None:
+        self._store(
+            sites=checks.whole("sites", self.sites, 2),
+            threshold=checks.whole("threshold", self.threshold, 0),
+            occasions=checks.whole("occasions", self.occasions),
+            patchiness=checks.not_negative("patchiness", self.patchiness),
+            index=checks.choice("The index", self.index, INDEX_KINDS),
+            p0=checks.fraction("p0", self.p0),
+        )
+        for name in ("mean_abundance", "index_rate", "sigma", "transect_length", "trap_spacing"):
+            self._store(**{name: checks.positive(name, getattr(self, name))})
+        self._check_size()
+
+    def _check_size(self) -> None:
+        check_limit("sites", self.sites, "Use fewer sites.")
+        check_limit("occasions", self.occasions, "Use fewer, longer occasions.")
+        if self.mean_abundance * (1 + self.patchiness) > _MOST_PER_SITE or self.patchiness > 100:
+            raise InputError(
+                f"A mean abundance of {self.mean_abundance:g} with a patchiness of "
+                f"{self.patchiness:g} puts too many animals in the fullest sites. Keep patchiness "
+                f"at most 100, and mean_abundance × (1 + patchiness) at most {_MOST_PER_SITE}."
+            )
+        if self.index_rate > _MOST_INDEX_RATE:
+            raise InputError(
+                f"index_rate is {self.index_rate:g} signs for each animal. "
+                f"Give {_MOST_INDEX_RATE:,} or fewer."
+            )
+        animals, traps = self.sites * self.mean_abundance, len(self.traps)
+        if animals * traps > _MOST_ANIMAL_TRAP_PAIRS:
+            raise InputError(
+                f"About {animals:,.0f} animals and {traps:,} detectors a site are too many to "
+                "simulate. Use fewer sites or a wider trap_spacing."
+            )
+        if not self.trap_spacing / 5 <= self.sigma <= 1e5:
+            raise InputError(
+                f"With sigma at {self.sigma:g} m, detectors {self.trap_spacing:g} m apart cannot "
+                "measure movement. Give sigma in metres, and a trap_spacing of about sigma or less."
+            )
+
+    @property
+    def traps(self) -> Traps:
+        """The transect's detectors."""
+        return transect(self.transect_length, self.trap_spacing)
+
+    @property
+    def buffer(self) -> float:
+        """How far a site reaches from its transect, in metres."""
+        return BUFFER_SIGMAS * self.sigma
+
+    @property
+    def site_area_km2(self) -> float:
+        return site_of(self).area_km2
+
+    @property
+    def density(self) -> float:
+        """Animals per km²."""
+        return self.mean_abundance / self.site_area_km2
+
+    @property
+    def trigger(self) -> int:
+        """The index value that a site must exceed: ``threshold``, or 0 for a presence index."""
+        return 0 if self.index == "presence" else self.threshold
+
+
+def site_of(settings: Settings) -> Site:
+    return site_around(settings.traps.xy, settings.buffer, settings.sigma)
+
+
+def estimates_patchiness(settings: Settings, asked: bool | None) -> bool:
+    """Whether an analysis fits the dispersion: as asked, or else only if abundance is patchy."""
+    return settings.patchiness > 0 if asked is None else bool(asked)

@@ -1,0 +1,111 @@
+"""One site's geometry, and the chance of a detection history there. All sites share it."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numba
+import numpy as np
+import shapely
+
+from ..model.checks import Floats, Ints
+from ..model.errors import InputError
+from ..model.hazard import fast_exp
+from ..model.text import length_text
+
+_MOST_CELL_TRAP_PAIRS = 4_000_000
+_MOST_CELLS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """The land within a buffer of the traps, cut into cells of side ``spacing`` metres.
+
+    Cells equally far from every trap, such as mirror images across a transect, are merged.
+    """
+
+    trap_xy: Floats
+    outline: shapely.Geometry
+    spacing: float
+    squared: Floats  # traps × cells: squared distances
+    share: Floats  # each cell's share of the area
+
+    @property
+    def area_km2(self) -> float:
+        return self.outline.area / 1e6
+
+    def log_chances(
+        self, histories: Ints, occasions: int, p0: float, sigma: float
+    ) -> tuple[Floats, float]:
+        """ln Pr(y) for each history y (occasions with a detection, by trap), and p̄.
+
+        Pr(y) is the mean over the site of Πⱼ pⱼ^yⱼ (1 − pⱼ)^(K − yⱼ), with pⱼ = p0 exp(−dⱼ²/2σ²)
+        (Wong et al. 2018, eq. 1), and p̄ is the chance that an animal is detected at all.
+        """
+        log_hit = math.log(p0) - self.squared * (0.5 / sigma**2)
+        log_miss = np.log1p(-np.exp(np.maximum(log_hit, -100)))
+        log_unseen = occasions * log_miss.sum(axis=0)
+        seen = -float((self.share * np.expm1(log_unseen)).sum())
+        start = log_unseen + np.log(self.share)
+        return _sum_over_cells(histories, log_hit - log_miss, start), seen
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _sum_over_cells(histories: Ints, log_odds: Floats, start: Floats) -> Floats:
+    """ln Σₛ exp(startₛ + Σⱼ yⱼ log_oddsⱼₛ) for each history y."""
+    cells = len(start)
+    result, logs = np.empty(len(histories)), np.empty(cells)
+    for animal in range(len(histories)):
+        for cell in range(cells):
+            logs[cell] = start[cell]
+        for trap in range(len(log_odds)):
+            times = histories[animal, trap]
+            if times:
+                for cell in range(cells):
+                    logs[cell] += times * log_odds[trap, cell]
+        peak = logs[0]
+        for cell in range(cells):
+            peak = max(peak, logs[cell])
+        total = 0.0
+        for cell in range(cells):
+            total += fast_exp(logs[cell] - peak)
+        result[animal] = peak + math.log(total)
+    return result
+
+
+def site_around(trap_xy: Floats, buffer: float, sigma: float) -> Site:
+    """The site within ``buffer`` metres of the traps, in cells fine enough for ``sigma``."""
+    return _site(trap_xy.tobytes(), buffer, min(sigma / 2, buffer / 4))
+
+
+@lru_cache(maxsize=4)
+def _site(packed_xy: bytes, buffer: float, spacing: float) -> Site:
+    traps = np.frombuffer(packed_xy).reshape(-1, 2)
+    traps = traps - (traps.min(axis=0) + traps.max(axis=0)) / 2
+    half = np.ceil((traps.max(axis=0) + buffer) / spacing)
+    if 4 * half.prod() > min(_MOST_CELLS, _MOST_CELL_TRAP_PAIRS / len(traps)):
+        raise InputError(
+            f"A site of {len(traps):,} traps, {length_text(2 * traps.max())} across with a buffer "
+            f"of {length_text(buffer)}, is too large to cut into cells of {length_text(spacing)} "
+            "(half of σ). Give the layout of one site only, and a buffer of about 4σ, in metres."
+        )
+    outline = shapely.union_all(shapely.buffer(shapely.points(traps), buffer, quad_segs=32))
+    x, y = (a.ravel() for a in np.meshgrid(*((np.arange(-h, h) + 0.5) * spacing for h in half)))
+    area = _area_inside(outline, x, y, spacing)
+    x, y, area = x[area > 0], y[area > 0], area[area > 0]
+    squared = (traps[:, :1] - x) ** 2 + (traps[:, 1:] - y) ** 2
+    squared, alike = np.unique(squared, axis=1, return_inverse=True)
+    share = np.bincount(alike.ravel(), area) / area.sum()
+    return Site(traps, outline, spacing, np.ascontiguousarray(squared), share)
+
+
+def _area_inside(outline: shapely.Geometry, x: Floats, y: Floats, side: float) -> Floats:
+    cells = shapely.box(x - side / 2, y - side / 2, x + side / 2, y + side / 2)
+    shapely.prepare(outline)
+    whole = shapely.contains(outline, cells)
+    cut = shapely.intersects(outline, cells) & ~whole
+    # A prepared geometry is not safe to share between threads.
+    shapely.destroy_prepared(outline)
+    area = whole * float(side) ** 2
+    area[cut] = shapely.area(shapely.intersection(cells[cut], outline))
+    return area
