@@ -13,7 +13,7 @@ from ..model.steps import finish, side_by_side
 from .likelihood import Likelihood, Records
 from .maximum import intervals, maximise
 from .population import draw_schemes
-from .settings import Settings, estimates_patchiness, site_of
+from .settings import Settings, site_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -146,7 +146,7 @@ def compare_steps(
     checks.instance("settings", settings, Settings)
     replicates, seed = checks.whole("replicates", replicates), checks.whole("seed", seed, 0)
     check_limit("replicates", replicates, "Ask for fewer.")
-    patchy = estimates_patchiness(settings, estimate_patchiness)
+    patchy = settings.patchiness > 0 if estimate_patchiness is None else bool(estimate_patchiness)
     rows: list[tuple[Any, ...]] = []
     for replicate in range(replicates):
         rows += _replicate(settings, seed, replicate, patchy)

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.checks import Floats
 from ..model.errors import InputError
 from ..model.text import area_text, counted, html_table, length_text, rounded
-from .abundance import COUNT, MOST_UNSEEN, PRESENCE, unseen_terms
+from .abundance import MOST_UNSEEN, NO_INDEX, PRESENCE, unseen_terms
 from .fieldwork import Fieldwork, listed, usable_records
 from .likelihood import Likelihood
 from .maximum import Maximum, intervals, maximise, relative_error
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SITE_DRAWS = 200
-FEW_SITES, FEW_RECAPTURES = 10, 20
+FEW_SITES, FEW_RECAPTURES = 20, 20
 _LABELS = {
     "density": "Density (per km²)",
     "mean_abundance": "Animals per site",
@@ -141,7 +141,9 @@ def _plausible_links(likelihood: Likelihood, best: Maximum) -> list[Floats]:
     return [links for links in points if math.isfinite(likelihood(links))]
 
 
-def sites_table(fieldwork: Fieldwork, likelihood: Likelihood, draws: list[Floats]) -> "pd.DataFrame":
+def sites_table(
+    fieldwork: Fieldwork, likelihood: Likelihood, draws: list[Floats]
+) -> "pd.DataFrame":
     """Each site's abundance given its own data, averaged over ``draws`` of the links."""
     import pandas as pd
 
@@ -220,6 +222,6 @@ def _fit_notes(fieldwork: Fieldwork, likelihood: Likelihood, best: Maximum) -> l
     chosen_by_index = np.array_equal(records.surveyed, records.signs > fieldwork.threshold)
     if records.surveyed.all():
         notes.append("Every site was surveyed, so this is a full survey and not an adaptive one.")
-    elif chosen_by_index and likelihood.kind not in (COUNT, PRESENCE):
+    elif chosen_by_index and likelihood.kind == NO_INDEX:
         notes.append("The index chose the sites but was ignored, so density is overstated.")
     return notes

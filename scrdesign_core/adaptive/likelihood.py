@@ -96,6 +96,14 @@ class Likelihood:
         sites = sites_log_likelihood(self.kind, self.outcomes, chance, mean, patchiness, rate)
         return -math.inf if math.isnan(sites) else histories + sites
 
+    def penalised(self, links: Floats) -> float:
+        """What a fit maximises: ln L, plus ln r for a presence index.
+
+        Presence pins down λr far better than r, and λ̂ inherits the upward bias of 1/r̂. Adding
+        ln r cancels that bias to first order, in the manner of Firth (1993).
+        """
+        return self(links) - (math.log1p(links[3] ** 2) if self.kind == PRESENCE else 0)
+
     def _detection(self, p0: float, sigma: float) -> tuple[float, float]:
         logs, chance = self.site.log_chances(self.records.histories, self.occasions, p0, sigma)
         return float(logs.sum()) - len(logs) * math.log(chance), min(chance, 1.0)

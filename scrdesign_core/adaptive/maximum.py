@@ -6,6 +6,7 @@ fraction of the evaluations of a quasi-Newton search and leaves the curvature th
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,9 +35,9 @@ class Maximum(NamedTuple):
 def maximise(likelihood: Likelihood) -> Maximum | None:
     """The best fit, or None if the data do not settle abundance and σ."""
     links = likelihood.start()
-    value = likelihood(links)
+    value = likelihood.penalised(links)
     for _ in range(_MOST_STEPS):
-        slope, curvature = _derivatives(likelihood, links, value)
+        slope, curvature = _derivatives(likelihood.penalised, links, value)
         if not np.isfinite(curvature).all():
             return None
         bends, axes = np.linalg.eigh(-curvature)
@@ -45,11 +46,10 @@ def maximise(likelihood: Likelihood) -> Maximum | None:
         step = covariance @ slope
         if slope @ step < _NEGLIGIBLE_GAIN:
             if bends[0] > -1e-2:
-                found = Maximum(np.where(likelihood.folded, np.abs(links), links), covariance)
-                return _settled(found, np.where(found.links == links, 1, -1))
+                return _settled(likelihood, links, covariance)
             step = 0.3 * axes[:, 0]  # off a saddle
         step *= min(1, _LONGEST_STEP / np.abs(step).max())
-        while (higher := likelihood(links + step)) <= value:
+        while (higher := likelihood.penalised(links + step)) <= value:
             step /= 3
             if np.abs(step).max() < 1e-8:
                 return None
@@ -57,19 +57,21 @@ def maximise(likelihood: Likelihood) -> Maximum | None:
     return None
 
 
-def _settled(found: Maximum, flips: Floats) -> Maximum | None:
-    if max(found.errors[0], found.errors[2]) > _WIDEST_LOG_ERROR:
-        return None
-    return Maximum(found.links, found.covariance * np.outer(flips, flips))
+def _settled(likelihood: Likelihood, links: Floats, covariance: Floats) -> Maximum | None:
+    flips = np.where(likelihood.folded & (links < 0), -1, 1)
+    best = Maximum(links * flips, covariance * np.outer(flips, flips))
+    return best if max(best.errors[0], best.errors[2]) < _WIDEST_LOG_ERROR else None
 
 
-def _derivatives(likelihood: Likelihood, links: Floats, value: float) -> tuple[Floats, Floats]:
+def _derivatives(
+    height: Callable[[Floats], float], links: Floats, value: float
+) -> tuple[Floats, Floats]:
     nudges = _DIFFERENCE * np.eye(len(links))
-    up = [likelihood(links + nudge) for nudge in nudges]
-    down = [likelihood(links - nudge) for nudge in nudges]
+    up = [height(links + nudge) for nudge in nudges]
+    down = [height(links - nudge) for nudge in nudges]
     curvature = np.diag([u + d - 2 * value for u, d in zip(up, down, strict=True)])
     for i, j in itertools.combinations(range(len(links)), 2):
-        both = likelihood(links + nudges[i] + nudges[j])
+        both = height(links + nudges[i] + nudges[j])
         curvature[i, j] = curvature[j, i] = both - up[i] - up[j] + value
     slope = np.array([u - d for u, d in zip(up, down, strict=True)]) / (2 * _DIFFERENCE)
     return slope, curvature / _DIFFERENCE**2

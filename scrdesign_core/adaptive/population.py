@@ -40,7 +40,7 @@ def draw_sites(settings: Settings, seed: int = 0) -> "pd.DataFrame":
     along = number - shell**2
     return pd.DataFrame(
         {
-            "site": _site_names(settings),
+            "site": _site_names(settings.sites),
             "row": np.minimum(along, shell),
             "column": np.minimum(2 * shell - along, shell),
             "abundance": abundance,
@@ -58,7 +58,7 @@ def simulate(settings: Settings, seed: int = 0, scheme: str = "adaptive") -> Fie
     checks.choice("The scheme", scheme, SCHEMES)
     seed = checks.whole("seed", seed, 0)
     records = draw_schemes(settings, seed, 0)[scheme]
-    names, traps = np.array(_site_names(settings)), settings.traps
+    names, traps = np.array(_site_names(settings.sites)), settings.traps
     animal, trap = np.nonzero(records.histories)
     times = records.histories[animal, trap]
     stream = _stream(seed, 0, _OCCASIONS)
@@ -101,12 +101,12 @@ def draw_histories(settings: Settings, animals: int, stream: np.random.Generator
 
 
 def _centres(site: Site, animals: int, stream: np.random.Generator) -> Floats:
-    corners, outline = np.reshape(site.outline.bounds, (2, 2)), site.outline.wkb
+    low, high = np.reshape(site.outline.bounds, (2, 2))
     # Testing points prepares a geometry, so each caller needs its own copy.
-    own = shapely.from_wkb(outline)
+    own = shapely.from_wkb(site.outline.wkb)
     centres = np.empty((0, 2))
     while len(centres) < animals:
-        tried = stream.uniform(*corners, (math.ceil(1.3 * animals), 2))
+        tried = stream.uniform(low, high, (math.ceil(1.3 * animals), 2))
         centres = np.vstack([centres, tried[shapely.contains_xy(own, *tried.T)]])
     return centres[:animals]
 
@@ -133,5 +133,5 @@ def _stream(seed: int, replicate: int, purpose: int) -> np.random.Generator:
     return np.random.default_rng([purpose, replicate, seed])
 
 
-def _site_names(settings: Settings) -> list[str]:
-    return [f"S{number:03}" for number in range(1, settings.sites + 1)]
+def _site_names(sites: int) -> list[str]:
+    return [f"S{number:03}" for number in range(1, sites + 1)]

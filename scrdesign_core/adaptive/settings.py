@@ -127,8 +127,3 @@ class Settings(Value):
 
 def site_of(settings: Settings) -> Site:
     return site_around(settings.traps.xy, settings.buffer, settings.sigma)
-
-
-def estimates_patchiness(settings: Settings, asked: bool | None) -> bool:
-    """Whether an analysis fits the dispersion: as asked, or else only if abundance is patchy."""
-    return settings.patchiness > 0 if asked is None else bool(asked)

@@ -104,8 +104,6 @@ def _area_inside(outline: shapely.Geometry, x: Floats, y: Floats, side: float) -
     shapely.prepare(outline)
     whole = shapely.contains(outline, cells)
     cut = shapely.intersects(outline, cells) & ~whole
-    # A prepared geometry is not safe to share between threads.
-    shapely.destroy_prepared(outline)
     area = whole * float(side) ** 2
     area[cut] = shapely.area(shapely.intersection(cells[cut], outline))
     return area

@@ -12,7 +12,7 @@ from ..model.checks import Floats, Ints
 from ..model.text import counted, html_table
 from .estimation import FEW_RECAPTURES, FEW_SITES
 from .population import draw_histories
-from .settings import Settings, estimates_patchiness, site_of
+from .settings import Settings, site_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,19 +58,18 @@ def plan(
     index_cost: float,
     scr_cost: float,
     *,
-    estimate_patchiness: bool | None = None,
+    estimate_patchiness: bool = True,
 ) -> Plan:
     """Weigh every threshold, given the cost of the index and of all SCR occasions at one site.
 
     Cost and information both grow in step with the number of sites, so the threshold with the
-    least RSE² × cost buys the most precision at any budget. The dispersion counts as estimated
-    when abundance is patchy, unless ``estimate_patchiness`` says.
+    least RSE² × cost buys the most precision at any budget. As in `estimate`, patchiness is
+    taken as unknown even where it is 0, since a real survey cannot assume it.
     """
     checks.instance("settings", settings, Settings)
     index_cost = checks.not_negative("index_cost", index_cost)
     scr_cost = checks.positive("scr_cost", scr_cost)
-    patchy = estimates_patchiness(settings, estimate_patchiness)
-    curve, random_variance = _curve(settings, patchy)
+    curve, random_variance = _curve(settings, bool(estimate_patchiness))
     curve["cost"] = settings.sites * index_cost + curve.surveyed * scr_cost
     curve["random_sites"] = curve.cost / scr_cost
     curve["random_rse"] = np.sqrt(random_variance / curve.random_sites)
@@ -80,19 +79,21 @@ def plan(
     )
     best = curve.loc[curve.ratio.where(curve.enough_data, math.inf).idxmin()]
     pays = bool(best.enough_data and best.ratio < 1 - _WORTHWHILE)
-    figures = (float(best[name]) for name in ("surveyed", "cost", "rse", "random_rse"))
-    surveyed, cost, rse, random_rse = figures
+    figures = {name: float(best[name]) for name in ("surveyed", "cost", "rse", "random_rse")}
     verdict = _verdict(settings, best, pays)
-    return Plan(curve, int(best.threshold), surveyed, cost, rse, random_rse, pays, verdict)
+    if pays and curve.ratio.min() < best.ratio:
+        verdict += " Higher thresholds look better still, but leave too few data to rely on."
+    return Plan(curve, int(best.threshold), pays=pays, verdict=verdict, **figures)
 
 
 def _verdict(settings: Settings, best: "pd.Series", pays: bool) -> str:
     if not best.enough_data:
         return (
-            "This survey is too small to judge: even with SCR wherever there is any sign, expect "
+            "This survey is too small to judge. With SCR wherever there is any sign, expect "
             f"{counted(round(best.surveyed), 'surveyed site')} and "
-            f"{counted(round(best.recaptures), 'recapture')}, too few to estimate density well. "
-            "Add sites or occasions, or use a more sensitive index."
+            f"{counted(round(best.recaptures), 'recapture')}, and a plan needs {FEW_SITES} and "
+            f"{FEW_RECAPTURES}, with an RSE below 100%. Add sites or occasions, or use a more "
+            "sensitive index."
         )
     rule = "there is any sign" if not best.threshold else f"the index is above {best.threshold}"
     adaptive = (
@@ -143,9 +144,7 @@ def _curve(settings: Settings, patchy: bool) -> tuple["pd.DataFrame", float]:
 
     # Only the transect and detection matter here, so the other sliders reuse the cached sample.
     detection = _detection(
-        replace(
-            settings, sites=2, mean_abundance=1, index_rate=1, threshold=0, patchiness=0
-        )
+        replace(settings, sites=2, mean_abundance=1, index_rate=1, threshold=0, patchiness=0)
     )
     edges, table, slopes, animals = _outcomes(settings, detection)
     fitted = [0, 1, 2, 3] + [4] * patchy
