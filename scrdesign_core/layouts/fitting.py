@@ -22,7 +22,9 @@ Placing = Callable[[float], Floats | None]
 # can be typed back in.
 _RUNGS = np.concatenate([np.arange(100, 200, 2), np.arange(200, 500, 5), np.arange(500, 1000, 10)])
 _LADDER = np.concatenate([_RUNGS * 10**power / 10_000 for power in range(11)])
-_RUNGS_AHEAD = 4
+# On ragged ground a spacing may fit although a closer one does not, so a few rungs beyond the
+# first misfit are tried too: more when the answer is to be named as the widest.
+_RUNGS_AHEAD, _RUNGS_AHEAD_IF_NAMED = 4, 30
 _MOST_NODES = 1_000_000
 _SHIFTS = ((0, 0), (0.5, 0.5), (0.5, 0), (0, 0.5))
 
@@ -32,15 +34,16 @@ def usual_spacing(survey: Survey) -> float:
     return 2 * survey.detection.half_normal.sigma
 
 
-def widest(place: Placing, spacing: float, least: float = 0.0) -> tuple[float, Floats] | None:
+def widest(
+    place: Placing, spacing: float, least: float = 0.0, ahead: int = _RUNGS_AHEAD
+) -> tuple[float, Floats] | None:
     """``spacing`` if it fits, or else the widest below it that does, with the points."""
     tried = cache(place)
     if (xy := tried(spacing)) is not None:
         return spacing, xy
     rungs = [least] * (least > 0) + _LADDER[(least < _LADDER) & (spacing > _LADDER)].tolist()
     fits = bisect_left(rungs, True, key=lambda rung: tried(rung) is None)
-    # On ragged ground a spacing may fit although a slightly closer one does not.
-    for rung in reversed(rungs[max(fits - 1, 0) : fits + _RUNGS_AHEAD]):
+    for rung in reversed(rungs[max(fits - 1, 0) : fits + ahead]):
         if (xy := tried(rung)) is not None:
             return rung, xy
     return None
@@ -60,7 +63,7 @@ def fitted(
             f"Traps cannot be {length_text(wanted)} apart on candidate sites that are "
             f"{length_text(ground.site_spacing)} apart. Use a wider spacing, or closer sites."
         )
-    found = widest(place, wanted)
+    found = widest(place, wanted, ahead=_RUNGS_AHEAD if spacing is None else _RUNGS_AHEAD_IF_NAMED)
     if found and (spacing is None or found[0] == wanted):
         return found
     if found and found[0] >= closest:
@@ -144,12 +147,12 @@ class Lattice:
     def origins(self, centre: Floats, middle: Floats) -> Floats:
         """Origins to try: one that puts column and row ``middle`` at ``centre``, then shifts."""
         shifted = centre - turned((middle + np.array(_SHIFTS)) * self.step, self.rotation)
-        return self.ground.footing(shifted + self.offsets[0]) - self.offsets[0]
+        return self._footed(shifted)
 
     def first(
         self, count: int, origins: Floats | Sequence[Floats], rank: Callable[[Floats], Floats]
     ) -> Floats | None:
-        """The ``count`` usable nodes of lowest rank, row by row, from the first origin with room."""
+        """The ``count`` usable nodes of lowest rank, by rows, from the first origin with room."""
         for origin in origins:
             for steps, xy in self.widening(origin, 2 * math.isqrt(count) + LACE):
                 if len(xy) >= count:
@@ -171,12 +174,19 @@ class Lattice:
                 return
             reach *= 2
 
+    def _footed(self, nodes: Floats) -> Floats:
+        return self.ground.footing(nodes + self.offsets[0]) - self.offsets[0]
+
     def _usable(self, origin: Floats, steps: Floats) -> tuple[Floats, Floats]:
         if self.kind == "lacework":
             steps = steps[on_lace(steps)]
         flat = staggered(steps) if self.kind == "triangular" else steps
         xy = origin + turned(flat * self.pitch, self.rotation)
-        held = self.ground.holds(xy[:, None] + self.offsets, self.spacing).all(axis=1)
+        held = self.ground.holds(xy + self.offsets[0], self.spacing)
+        if len(self.offsets) > 1:
+            # Each cluster moves as a whole to stand on a site, which keeps its shape.
+            steps, xy = steps[held], self._footed(xy[held])
+            held = self.ground.holds(xy[:, None] + self.offsets, self.spacing).all(axis=1)
         return steps[held], xy[held]
 
 
