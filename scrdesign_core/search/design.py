@@ -1,0 +1,63 @@
+"""The result of a search."""
+
+import math
+from dataclasses import dataclass
+
+from ..model.checks import Floats
+from ..model.text import counted, html_table, length_text, rounded
+from ..model.traps import Traps
+from .criteria import CRITERIA, OwnCriterion
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """The best layout found so far. Fixed traps come first in ``traps``.
+
+    ``score`` is in the criterion's natural units. For several surveys it is instead the mean or
+    worst of their scores, each divided by the best found for that survey alone, and ``scores`` has
+    the natural ones. Until ``progress`` is 1, ``score`` is the search's own estimate and ``scores``
+    is empty.
+
+    Each row of ``history`` holds the layouts evaluated and the best score by then.
+    ``missing_pairs`` counts the pairs that the spacing penalty wanted and could not get.
+    """
+
+    traps: Traps
+    score: float
+    criterion: str | OwnCriterion
+    method: str
+    seed: int
+    progress: float
+    history: Floats
+    scores: tuple[float, ...] = ()
+    missing_pairs: int = 0
+
+    def _rows(self) -> list[tuple[str, str]]:
+        named = isinstance(self.criterion, str)
+        label = CRITERIA[self.criterion].label if isinstance(self.criterion, str) else "Your own"
+        rows = [
+            ("Traps", f"{len(self.traps):,}, {length_text(self.traps.span)} across"),
+            ("Criterion", f"{label}: {self.criterion}" if named else label),
+            ("Score", _shown(self.score)),
+            (
+                "Search",
+                f"{self.method}, seed {self.seed}, {counted(int(self.history[-1, 0]), 'layout')} evaluated",
+            ),
+        ]
+        if len(self.scores) > 1:
+            rows.append(("Each survey", ", ".join(map(_shown, self.scores))))
+        if self.missing_pairs:
+            rows.append(("Spacing", f"{counted(self.missing_pairs, 'pair')} short of a 2σ grid"))
+        if self.progress < 1:
+            rows.append(("Progress", f"{self.progress:.0%}"))
+        return rows
+
+    def __repr__(self) -> str:
+        return "Design\n" + "\n".join(f"  {name:<13}{text}" for name, text in self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table("Design", self._rows())
+
+
+def _shown(score: float) -> str:
+    return rounded(score, 5) if math.isfinite(score) else "cannot be estimated"
