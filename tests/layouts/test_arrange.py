@@ -68,8 +68,10 @@ def test_a_spacing_too_wide_names_one_that_fits(name, region):
         arrange(name, SURVEY, SITES, 24, region=region, spacing=20_000)
     widest = 1000 * float(re.search(r"fits is ([\d.]+) km", str(refusal.value))[1])
     assert len(arrange(name, SURVEY, SITES, 24, region=region, spacing=widest)) >= 24
-    with pytest.raises(scr.InputError, match="widest that fits"):
-        arrange(name, SURVEY, SITES, 24, region=region, spacing=1.15 * widest)
+    # The answer is the widest round number: an odd one beyond it may just fit a ragged edge.
+    for wider in np.arange(widest // 100 + 1, 1.3 * widest // 100)[:4] * 100:
+        with pytest.raises(scr.InputError, match="widest that fits"):
+            arrange(name, SURVEY, SITES, 24, region=region, spacing=wider)
 
 
 def test_a_spacing_closer_than_the_sites_is_refused():
