@@ -17,6 +17,7 @@ from ..model import checks
 from ..model.checks import Floats, Ints
 from ..model.detection import SHAPES
 from ..model.limits import check_limit
+from ..model.steps import side_by_side
 from ..model.strips import strips_of
 from ..model.survey import Survey
 from ..model.traps import Traps
@@ -37,9 +38,8 @@ from .telemetry import telemetry_information
 
 HISTORIES = 8192
 
-# Rich histories cost more and matter less, so the sample shrinks, at most 32-fold, to keep to
-# this many table look-ups for each history asked for.
-_WORK_PER_HISTORY = 2500
+# A sampled history's score leaves out cells less likely than the likeliest by e to this power.
+_DEPTH = 9.0
 _MOST_ENTRIES = 1_500_000
 # Effort is pooled into this many levels for each trap, or kinds of occasion. Totals are kept.
 _LEVELS, _KINDS = 3, 6
@@ -54,7 +54,7 @@ def information_rse(survey: Survey, traps: Traps, histories: int = HISTORIES) ->
     Single-catch traps are treated as multi-catch.
     """
     checks.instance("survey", survey, Survey)
-    histories = checks.whole("histories", histories, 32)
+    histories = checks.whole("histories", histories, 128)
     check_limit("replicates", histories, "Ask for fewer histories.")
     traps = survey.placed(traps)
     check_limit("traps", len(traps), "Use fewer traps.")
@@ -187,7 +187,7 @@ def _runs(survey: Survey, cells: Cells, rows: Rows) -> Runs:
             check_limit("pairs", 5 * runs.entries, "Use a larger cell size or fewer traps.")
             return runs
         # Only long tails over a vast array come here. Their far ends are cut.
-        reach = min(0.9 * reach, math.hypot(np.ptp(cells.strips.x), np.ptp(cells.strips.y)))
+        reach = max(least, 0.95 * reach * math.sqrt(_MOST_ENTRIES / entries))
 
 
 def _score_scatter(
@@ -205,14 +205,17 @@ def _score_scatter(
     recaptured = detected - once.sum()
     if not recaptured > 1e-10 * detected > 1e-200:
         return None
-    cell, weight = _sampled_cells(cells, rows, runs, tables, histories)
-    strip = np.searchsorted(cells.strips.start, cell, side="right") - 1
-    sample = sample_histories(rows, runs, tables, repeats, cell, strip)
-    detections, moved = _detections(rows, sample)
-    weight = weight * (detections > 1.5)
-    if not (moved.any() or (survey.telemetry and weight.any())):
+    sample, weight = sample_histories(cells, rows, runs, tables, repeats, recaptured, histories)
+    if not (weight.any() and (survey.telemetry or _any_moved(rows, sample))):
         return None
-    scores = score_histories(runs, tables, sample, 9.0)[:, 1:]
+    half = len(weight) // 2
+    halves = (
+        sample._replace(start=sample.start[: half + 1]),
+        sample._replace(start=sample.start[half:]),
+    )
+    scores = np.vstack(side_by_side(lambda h: score_histories(runs, tables, h, _DEPTH), halves))[
+        :, 1:
+    ]
     mean = tables.detected[1:] / detected
     once_scores = once_scores - mean
     offset = -(once @ once_scores) / recaptured
@@ -236,28 +239,9 @@ def _detected_once(
     return exposure * np.exp(scores[:, 0]), scores[:, 1:]
 
 
-def _sampled_cells(
-    cells: Cells, rows: Rows, runs: Runs, tables: Tables, histories: int
-) -> tuple[Ints, Floats]:
-    """Evenly spread centres for animals that make two or more visits, and their weights."""
-    visits = tables.total
-    twice = np.where(visits < 1e-4, visits**2 / 2, -np.expm1(-visits) - visits * np.exp(-visits))
-    animals = np.exp(cells.log_animals) * twice
-    entries = runs.entries - rows.kinds.shape[1] * len(visits)
-    records = np.minimum(2 + visits, entries / np.count_nonzero(visits))
-    work = np.average(records, weights=animals) * entries / len(rows.xy)
-    size = int(histories * np.clip(_WORK_PER_HISTORY / work, 1 / 32, 1))
-    edges = np.cumsum(animals)
-    cell = np.searchsorted(edges, (np.arange(size) + 0.5) / size * edges[-1])
-    return cell, np.ones(size)
-
-
-def _detections(rows: Rows, sample: Histories) -> tuple[Floats, Floats]:
-    """The number of detections in each history, and of records away from its first trap."""
-    size = len(sample.start) - 1
-    animal = np.repeat(np.arange(size), np.diff(sample.start))
-    record = np.flatnonzero(sample.row[: len(animal)] < len(rows.xy))
-    animal = animal[record]
+def _any_moved(rows: Rows, sample: Histories) -> bool:
+    """Whether any history has detections at two places."""
+    first = sample.row[np.repeat(sample.start[:-1], np.diff(sample.start))]
+    at_trap = sample.row < len(rows.xy)
     place = rows.xy[:, 0] + 1j * rows.xy[:, 1]
-    away = place[sample.row[record]] != place[sample.row[sample.start[animal]]]
-    return np.bincount(animal, sample.count[record], size), np.bincount(animal, away, size)
+    return bool((place[sample.row[at_trap]] != place[first[at_trap]]).any())

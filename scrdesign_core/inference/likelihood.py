@@ -17,18 +17,17 @@ on the hazard, slopes on density.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from ..model.checks import Floats, Ints
 from ..model.hazard import fast_exp
 from ..model.strips import Strips, first_at_least
+from .kernels import glue, kernel, part
 from .profiles import log_profile
 
 # The reach of a row that spans the mask, and of one that is not needed.
 EVERYWHERE, NOWHERE = 1e30, -1.0
 
-_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 # Unsigned indices spare the test for negative ones, which would double the cost of these loops.
 _at = np.uint64
 
@@ -77,21 +76,29 @@ class Histories(NamedTuple):
     count: Floats  # type: ignore[assignment]
 
 
-@_kernel
+@glue
 def find_runs(strips: Strips, xy: Floats, reach: Floats) -> Runs:
     """Find the cells within each row's reach. Rows beyond ``xy`` reach everywhere or nowhere."""
-    n_strips = len(strips.south)
-    zero = n_strips - n_strips  # a literal 0 would compile the bisection a second time
     spans = np.empty((len(reach), 3), np.int64)
-    n_runs = 0
+    cells = np.empty((_find_strips(strips.south, strips.north, xy, reach, spans), 3), np.int64)
+    return Runs(spans, cells, _find_cells(strips, xy, reach, spans, cells))
+
+
+@kernel
+def _find_strips(south: Floats, north: Floats, xy: Floats, reach: Floats, spans: Ints) -> int:
+    n_runs = zero = len(south) - len(north)  # a literal 0 would compile the bisection again
     for row in range(len(reach)):
         y = xy[min(row, len(xy) - 1), 1]
-        low = high = first_at_least(strips.north, zero, n_strips, y - reach[row])
+        low = high = first_at_least(north, zero, len(north), y - reach[row])
         if reach[row] > 0:
-            high = first_at_least(strips.south, low, n_strips, y + reach[row])
+            high = first_at_least(south, low, len(south), y + reach[row])
         spans[row, 0], spans[row, 1], spans[row, 2] = low, high, n_runs - low
         n_runs += high - low
-    cells = np.empty((n_runs, 3), np.int64)
+    return n_runs
+
+
+@kernel
+def _find_cells(strips: Strips, xy: Floats, reach: Floats, spans: Ints, cells: Ints) -> int:
     entries = 0
     for row in range(len(reach)):
         x, y = xy[min(row, len(xy) - 1), 0], xy[min(row, len(xy) - 1), 1]
@@ -103,21 +110,21 @@ def find_runs(strips: Strips, xy: Floats, reach: Floats) -> Runs:
             run = spans[row, 2] + strip
             cells[run, 0], cells[run, 1], cells[run, 2] = first, end, entries - first
             entries += end - first
-    return Runs(spans, cells, entries)
+    return entries
 
 
-@_kernel
+@part
 def _saturation(x: float) -> tuple[float, float]:
     """φ(x) and its derivative."""
     if x < 0.25:
         square = x * x
         value = x / 2 + square * (1 / 24 - square * (1 / 2880 - square / 181440))
         return value, 0.5 + x * (1 / 12 - square * (1 / 720 - square / 30240))
-    caught = 1 - fast_exp(-x)
+    caught = 1 - math.exp(-x)
     return x + math.log(caught / x), 1 / caught - 1 / x
 
 
-@_kernel
+@part
 def _row_hazards(curve: Floats, log_factor: float, squared: Floats, size: int, out: Floats) -> None:
     """Write ln h, its derivatives by σ, z or w and the intercept, and h, as rows of ``out``."""
     log_profile(curve, squared, size, out)
@@ -125,12 +132,11 @@ def _row_hazards(curve: Floats, log_factor: float, squared: Floats, size: int, o
     if not curve[1]:
         for i in range(size):
             out[0, i] += log_scale
-        for i in range(size):
             out[3, i], out[4, i] = 1.0, fast_exp(out[0, i])
         return
     for i in range(size):
         # h = −ln(1 − g) = g × excess
-        g = curve[2] * fast_exp(out[0, i])
+        g = curve[2] * math.exp(out[0, i])
         if g < 1e-4:
             excess, log_excess = 1 + g * (0.5 + g / 3), g * (0.5 + g * 5 / 24)
         else:
@@ -140,39 +146,61 @@ def _row_hazards(curve: Floats, log_factor: float, squared: Floats, size: int, o
         out[0, i] += log_scale + log_excess
         out[1, i] *= chain
         out[2, i] *= chain
-        out[3, i], out[4, i] = (1 - curve[2]) * chain, fast_exp(out[0, i])
+        out[3, i], out[4, i] = (1 - curve[2]) * chain, math.exp(out[0, i])
 
 
-@_kernel
+@glue
 def tabulate(cells: Cells, rows: Rows, runs: Runs, curve: Floats, theta: Floats) -> Tables:
     """Tabulate the rows at the shape ``curve`` and the slopes that end ``theta``."""
-    n_cells, n_rows = len(cells.log_animals), len(rows.xy)
-    width = 1 + len(theta) - cells.covariates.shape[1]
-    first_slope = width - rows.covariates.shape[1]
+    n_cells, width = len(cells.log_animals), 1 + len(theta) - cells.covariates.shape[1]
     hazard, terms = np.empty(runs.entries), np.empty((runs.entries, width))
+    total, detected = np.empty(n_cells), np.zeros(1 + len(theta))
     unseen = np.zeros((n_cells, 1 + len(theta)))
-    cell_of, squared = np.empty(n_cells, np.int64), np.empty(n_cells)
-    shape = np.empty((5, n_cells))
-    for row in range(len(runs.strips) - 1, -1, -1):
-        if runs.strips[row, 0] == runs.strips[row, 1]:
-            continue
-        run = runs.strips[row, 2] + runs.strips[row, 0]
-        entry = _at(runs.cells[run, 0] + runs.cells[run, 2])
-        if row >= n_rows:
-            for cell in range(n_cells):
-                for column in range(width):
-                    terms[entry + _at(cell), column] = 0.0
-            continue
-        size = _distances(
-            cells.strips, runs, row, rows.xy[row, 0], rows.xy[row, 1], cell_of, squared
-        )
+    cell_of, squared, shape = np.empty(n_cells, np.int64), np.empty(n_cells), np.empty((5, n_cells))
+    x, y = cells.strips.x, cells.strips.y
+    _add_traps(x, y, rows, runs, curve, theta, cell_of, squared, shape, hazard, terms, unseen)
+    if rows.kinds.shape[1]:
+        _add_kinds(rows.kinds, runs, n_cells, hazard, terms)
+    else:
+        _add_saturation(rows.effort, runs, hazard, terms)
+    _add_density(cells.log_animals, cells.covariates, theta, unseen, total, detected)
+    return Tables(hazard, terms, total, unseen, detected)
+
+
+@kernel
+def _add_traps(
+    x: Floats,
+    y: Floats,
+    rows: Rows,
+    runs: Runs,
+    curve: Floats,
+    theta: Floats,
+    cell_of: Ints,
+    squared: Floats,
+    shape: Floats,
+    hazard: Floats,
+    terms: Floats,
+    unseen: Floats,
+) -> None:
+    """Write h and ln h for the traps' rows, and subtract their hazard from ``unseen``."""
+    xy, covariates, spans, cells = rows.xy, rows.covariates, runs.strips, runs.cells
+    width = terms.shape[1]
+    first_slope = width - covariates.shape[1]
+    entry = 0
+    for row in range(len(xy)):
+        size = 0
+        for run in range(spans[row, 2] + spans[row, 0], spans[row, 2] + spans[row, 1]):
+            for cell in range(_at(cells[run, 0]), _at(cells[run, 1])):
+                dx, dy = x[cell] - xy[row, 0], y[cell] - xy[row, 1]
+                cell_of[_at(size)], squared[_at(size)] = cell, dx * dx + dy * dy
+                size += 1
         log_factor = 0.0
         for column in range(first_slope, width):
-            log_factor += theta[column - 1] * rows.covariates[row, column - first_slope]
+            log_factor += theta[column - 1] * covariates[row, column - first_slope]
         _row_hazards(curve, log_factor, squared, size, shape)
         exposure = rows.exposure[row]
         for i in range(size):
-            at, home, h = entry + _at(i), _at(cell_of[i]), shape[4, i]
+            at, home, h = _at(entry + i), _at(cell_of[i]), shape[4, i]
             hazard[at] = h
             terms[at, 0], terms[at, 1], terms[at, 2] = shape[0, i], shape[3, i], shape[1, i]
             unseen[home, 0] -= exposure * h
@@ -180,149 +208,151 @@ def tabulate(cells: Cells, rows: Rows, runs: Runs, curve: Floats, theta: Floats)
             unseen[home, 2] -= exposure * h * shape[1, i]
         for column in range(3, width):
             for i in range(size):
-                by = (
-                    shape[2, i]
-                    if column < first_slope
-                    else rows.covariates[row, column - first_slope]
-                )
-                terms[entry + _at(i), column] = by
+                by = shape[2, i] if column < first_slope else covariates[row, column - first_slope]
+                terms[_at(entry + i), column] = by
                 unseen[_at(cell_of[i]), column] -= exposure * shape[4, i] * by
-        if rows.effort[row] > 0 or rows.kinds.shape[1]:
-            _add_occasions(rows, runs, row, int(entry), cell_of, size, hazard, terms)
-    for row in range(n_rows, len(runs.strips)):
-        if runs.strips[row, 0] < runs.strips[row, 1]:
-            first = runs.cells[runs.strips[row, 2], 2]
-            for at in range(_at(first), _at(first + n_cells)):
-                terms[at, 0], slope = _saturation(terms[at, 0])
-                for column in range(1, width):
-                    terms[at, column] *= slope
-    total, detected = _add_density(cells, theta, unseen)
-    return Tables(hazard, terms, total, unseen, detected)
+        entry += size
 
 
-@_kernel
-def _distances(
-    strips: Strips, runs: Runs, row: int, x: float, y: float, cell_of: Ints, squared: Floats
-) -> int:
-    """List a row's cells and their squared distances; return how many."""
-    size = 0
-    for strip in range(runs.strips[row, 0], runs.strips[row, 1]):
-        run = runs.strips[row, 2] + strip
-        for cell in range(_at(runs.cells[run, 0]), _at(runs.cells[run, 1])):
-            dx, dy = strips.x[cell] - x, strips.y[cell] - y
-            cell_of[_at(size)], squared[_at(size)] = cell, dx * dx + dy * dy
-            size += 1
-    return size
-
-
-@_kernel
-def _add_occasions(
-    rows: Rows,
-    runs: Runs,
-    row: int,
-    entry: int,
-    cell_of: Ints,
-    size: int,
-    hazard: Floats,
-    terms: Floats,
-) -> None:
-    """Add φ to a proximity row, or add a multi-catch row's hazard to each kind of occasion."""
-    if rows.effort[row] > 0:
-        for at in range(_at(entry), _at(entry + size)):
-            x = rows.effort[row] * hazard[at]
-            value, slope = _saturation(x)
-            terms[at, 0] += value
-            for column in range(1, terms.shape[1]):
-                terms[at, column] *= 1 + x * slope
-    for kind in range(rows.kinds.shape[1]):
-        other, effort = len(rows.xy) + kind, rows.kinds[row, kind]
-        if effort > 0 and runs.strips[other, 0] < runs.strips[other, 1]:
-            first = runs.cells[runs.strips[other, 2], 2]
-            for i in range(size):
-                at, target = _at(entry + i), _at(first + cell_of[i])
-                terms[target, 0] += effort * hazard[at]
+@kernel
+def _add_saturation(effort: Floats, runs: Runs, hazard: Floats, terms: Floats) -> None:
+    """Add φ to the rows of proximity detectors."""
+    spans, cells = runs.strips, runs.cells
+    for row in range(len(effort)):
+        if effort[row] > 0 and spans[row, 0] < spans[row, 1]:
+            first, last = spans[row, 2] + spans[row, 0], spans[row, 2] + spans[row, 1] - 1
+            for at in range(
+                _at(cells[first, 0] + cells[first, 2]), _at(cells[last, 1] + cells[last, 2])
+            ):
+                x = effort[row] * hazard[at]
+                value, slope = _saturation(x)
+                terms[at, 0] += value
                 for column in range(1, terms.shape[1]):
-                    terms[target, column] += effort * hazard[at] * terms[at, column]
+                    terms[at, column] *= 1 + x * slope
 
 
-@_kernel
-def _add_density(cells: Cells, theta: Floats, unseen: Floats) -> tuple[Floats, Floats]:
-    """Add each cell's animals to −Λ in ``unseen``. Return Λ, and E(n) with its derivatives."""
-    width = unseen.shape[1] - cells.covariates.shape[1]
-    total, detected = np.empty(len(unseen)), np.zeros(unseen.shape[1])
+@kernel
+def _add_kinds(kinds: Floats, runs: Runs, n_cells: int, hazard: Floats, terms: Floats) -> None:
+    """Write φ of all multi-catch traps' hazard on each kind of occasion."""
+    spans, cells, width = runs.strips, runs.cells, terms.shape[1]
+    for kind in range(kinds.shape[1]):
+        own = len(kinds) + kind
+        if spans[own, 0] == spans[own, 1]:
+            continue
+        first = cells[spans[own, 2], 2]
+        for at in range(_at(first), _at(first + n_cells)):
+            for column in range(width):
+                terms[at, column] = 0.0
+        for row in range(len(kinds)):
+            if kinds[row, kind] == 0:
+                continue
+            for run in range(spans[row, 2] + spans[row, 0], spans[row, 2] + spans[row, 1]):
+                for cell in range(cells[run, 0], cells[run, 1]):
+                    at, source = _at(first + cell), _at(cell + cells[run, 2])
+                    h = kinds[row, kind] * hazard[source]
+                    terms[at, 0] += h
+                    for column in range(1, width):
+                        terms[at, column] += h * terms[source, column]
+        for at in range(_at(first), _at(first + n_cells)):
+            terms[at, 0], slope = _saturation(terms[at, 0])
+            for column in range(1, width):
+                terms[at, column] *= slope
+
+
+@kernel
+def _add_density(
+    log_animals: Floats,
+    covariates: Floats,
+    theta: Floats,
+    unseen: Floats,
+    total: Floats,
+    detected: Floats,
+) -> None:
+    """Add each cell's animals to −Λ in ``unseen``. Write Λ, and E(n) with its derivatives."""
+    width = unseen.shape[1] - covariates.shape[1]
     for cell in range(len(unseen)):
-        log_animals, hazard = cells.log_animals[cell], -unseen[cell, 0]
+        level, hazard = log_animals[cell], -unseen[cell, 0]
         for column in range(width, unseen.shape[1]):
-            unseen[cell, column] = cells.covariates[cell, column - width]
-            log_animals += theta[column - 1] * unseen[cell, column]
-        total[cell], unseen[cell, 0] = hazard, log_animals - hazard
+            unseen[cell, column] = covariates[cell, column - width]
+            level += theta[column - 1] * unseen[cell, column]
+        total[cell], unseen[cell, 0] = hazard, level - hazard
         if hazard > 0:
-            animals, missed = fast_exp(log_animals), fast_exp(-hazard)
+            animals, missed = math.exp(level), math.exp(-hazard)
             seen = 1 - missed if hazard > 1e-4 else hazard * (1 - hazard * (0.5 - hazard / 6))
             detected[0] += animals * seen
             for column in range(1, unseen.shape[1]):
                 share = -missed if column < width else seen
                 detected[column] += animals * share * unseen[cell, column]
-    return total, detected
 
 
-@_kernel
+@glue
 def score_histories(runs: Runs, tables: Tables, histories: Histories, depth: float) -> Floats:
     """For each history, ln Σₛ animals × Pr(y | s) and its derivatives; −inf if it is impossible.
 
     Cells less likely than the likeliest by e to the power ``depth`` are left out.
     """
-    terms, unseen = tables.terms, tables.unseen
-    scores = np.zeros((len(histories.start) - 1, unseen.shape[1]))
-    cell_of, strip_of = np.empty(len(unseen), np.int64), np.empty(len(unseen), np.int64)
-    weight = np.empty(len(unseen))
+    n_cells, width = tables.unseen.shape
+    scores = np.zeros((len(histories.start) - 1, width))
+    cell_of, strip_of = np.empty(n_cells, np.int64), np.empty(n_cells, np.int64)
+    terms, unseen, weight = tables.terms, tables.unseen, np.empty(n_cells)
+    _score(runs, terms, unseen, histories, depth, cell_of, strip_of, weight, scores)
+    return scores
+
+
+@kernel
+def _score(
+    runs: Runs,
+    terms: Floats,
+    unseen: Floats,
+    histories: Histories,
+    depth: float,
+    cell_of: Ints,
+    strip_of: Ints,
+    weight: Floats,
+    scores: Floats,
+) -> None:
+    spans, cells, (start, rows, counts) = runs.strips, runs.cells, histories
     for animal in range(len(scores)):
-        first, end = histories.start[animal], histories.start[animal + 1]
-        low, high = 0, 1 << 62
+        first, end = _at(start[animal]), _at(start[animal + 1])
+        # List the cells within reach of every row.
+        low, high, size = 0, 1 << 62, 0
         for record in range(first, end):
-            row = histories.row[record]
-            low, high = max(low, runs.strips[row, 0]), min(high, runs.strips[row, 1])
-        size = 0
+            low, high = max(low, spans[rows[record], 0]), min(high, spans[rows[record], 1])
         for strip in range(low, high):
             west, east = 0, len(unseen)
-            for record in range(_at(first), _at(end)):
-                run = _at(runs.strips[_at(histories.row[record]), 2] + strip)
-                west, east = max(west, runs.cells[run, 0]), min(east, runs.cells[run, 1])
+            for record in range(first, end):
+                run = _at(spans[_at(rows[record]), 2] + strip)
+                west, east = max(west, cells[run, 0]), min(east, cells[run, 1])
             for cell in range(west, east):
-                at = _at(size + cell - west)
+                at = _at(size)
                 cell_of[at], strip_of[at], weight[at] = cell, strip, unseen[_at(cell), 0]
-            size += max(east - west, 0)
-        for record in range(first, end):
-            shift, count = runs.strips[histories.row[record], 2], histories.count[record]
-            for i in range(size):
-                weight[i] += (
-                    count * terms[_at(cell_of[i] + runs.cells[_at(strip_of[i] + shift), 2]), 0]
-                )
+                size += 1
+        # Weigh them, and keep the likely ones.
         best = -math.inf
-        for i in range(size):
-            best = max(best, weight[i])
-        kept = 0
+        for record in range(first, end):
+            shift, count, best = spans[rows[record], 2], counts[record], -math.inf
+            for i in range(size):
+                entry = _at(cell_of[i] + cells[_at(strip_of[i] + shift), 2])
+                weight[i] += count * terms[entry, 0]
+                best = max(best, weight[i])
+        kept, total = 0, 0.0
         for i in range(size):
             at, relative = _at(kept), weight[i] - best
             cell_of[at], strip_of[at], weight[at] = cell_of[i], strip_of[i], relative
             kept += relative > -depth
         for i in range(kept):
             weight[i] = fast_exp(weight[i])
-        total = 0.0
-        for i in range(kept):
             total += weight[i]
         scores[animal, 0] = best + math.log(total)
-        if not kept:
-            continue
-        for column in range(1, unseen.shape[1]):
+        # Average each derivative over them.
+        for column in range(1, unseen.shape[1] if kept else 0):
             mean = 0.0
             for i in range(kept):
                 mean += weight[i] * unseen[_at(cell_of[i]), column]
             for record in range(first, end if column < terms.shape[1] else first):
-                shift, part = runs.strips[histories.row[record], 2], 0.0
+                shift, share = spans[rows[record], 2], 0.0
                 for i in range(kept):
-                    entry = _at(cell_of[i] + runs.cells[_at(strip_of[i] + shift), 2])
-                    part += weight[i] * terms[entry, column]
-                mean += histories.count[record] * part
+                    entry = _at(cell_of[i] + cells[_at(strip_of[i] + shift), 2])
+                    share += weight[i] * terms[entry, column]
+                mean += counts[record] * share
             scores[animal, column] = mean / total
-    return scores

@@ -5,8 +5,6 @@ A profile is a shape without its intercept. A ``curve`` is `Detection.curve`.
 
 import math
 
-import numba
-
 from ..model.checks import Floats
 from ..model.hazard import (
     ANNULAR,
@@ -16,12 +14,13 @@ from ..model.hazard import (
     VARIABLE_POWER,
     gamma_tail,
 )
+from .kernels import part
 
 # Step in ln z for the one derivative that has no closed form.
 _GAMMA_STEP = 1e-4
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@part
 def log_profile(curve: Floats, squared: Floats, size: int, out: Floats) -> None:
     """For the first ``size`` squared distances, write three rows of ``out``.
 

@@ -1,10 +1,11 @@
 """Random numbers for kernels, as a function of a key and a position, so that they need no state."""
 
-import numba
 import numpy as np
 
+from .kernels import part
 
-@numba.njit(cache=True, nogil=True)
+
+@part
 def mixed(key: int, position: int) -> int:
     """The number at this position of the SplitMix64 stream (Steele, Lea and Flood 2014)."""
     bits = np.uint64(key) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -13,7 +14,7 @@ def mixed(key: int, position: int) -> int:
     return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]
 
 
-@numba.njit(cache=True, nogil=True)
+@part
 def uniform(key: int, position: int) -> float:
     """A number strictly between 0 and 1."""
     return ((mixed(key, position) >> 12) + 0.5) / 2.0**52 + 0.5

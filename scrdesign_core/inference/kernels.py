@@ -1,0 +1,17 @@
+"""How the kernels here are compiled. The options halve the time that the first start takes."""
+
+from typing import Any
+
+import numba
+from numba.extending import register_jitable
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+# Allocates arrays, or calls a function that does.
+allocating_kernel = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+# Works in arrays that it is given, and so needs no reference counts.
+kernel = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)
+# Part of a kernel: compiled into its callers, with no entry point of its own.
+part = register_jitable(_nrt=False, **_OPTIONS)
+# Allocates for kernels. It is plain Python until a kernel calls it.
+glue = register_jitable(**_OPTIONS)
