@@ -19,7 +19,7 @@ _LEAST_RATIO, _GREATEST_RATIO = 0.01, 1000.0
 
 @dataclass(frozen=True, repr=False)
 class DetectableChange:
-    """The least fall and rise, as positive fractions of the first density; None if there is none."""
+    """The least fall and rise, as positive fractions of the first density, or None."""
 
     fall: float | None
     rise: float | None

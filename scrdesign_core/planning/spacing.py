@@ -1,0 +1,122 @@
+"""The best spacing for a pattern of traps."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..model.errors import InputError
+from ..model.steps import finish
+from ..model.survey import Survey
+from ..model.text import length_text
+from ..model.traps import Traps
+from ..predict.counts import expected_counts
+from ..predict.geometry import mean_spacing
+from .tables import Tabled, frame
+from .trials import Precision
+from .what_if import on_open_ground
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Spacings in σ. The wider ones are tried only while precision keeps improving.
+_USUAL = (0.1, *np.arange(0.25, 4.01, 0.25))
+_WIDER = (4.5, 5, 6, 7, 8, 10)
+_HALVINGS = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OptimalSpacing(Tabled):
+    """The best ``spacing`` (metres), its ``rse``, and the ``traps`` rescaled to it.
+
+    ``curve`` has a row for each spacing tried: spacing, n, r, m and rse. If no spacing gives an
+    estimate, ``rse`` is inf and the traps are as they were.
+    """
+
+    spacing: float
+    rse: float
+    curve: "pd.DataFrame"
+    traps: Traps
+    progress: float = 1.0
+
+    def _shown(self) -> tuple[str, "pd.DataFrame"]:
+        if self.rse == math.inf:
+            return "No spacing gives an estimate. Use more traps or occasions.", self.curve
+        return f"Best spacing {length_text(self.spacing)}, with RSE {self.rse:.1%}", self.curve
+
+
+def optimal_spacing(
+    survey: Survey, traps: Traps, method: str = "information", *, overdispersion: float = 1.0
+) -> OptimalSpacing:
+    """The spacing at which this pattern of traps gives the least RSE, by a `predict_rse` method.
+
+    Spacing is the mean distance to the nearest other station. The layout is rescaled about its
+    centre, and the mask is rebuilt around it as unbroken habitat, so the result may not fit the
+    study area. Covariates are held still: density is uniform, at the mean that the traps now
+    sample, and each trap keeps its present λ0 and effort.
+    """
+    return finish(optimal_spacing_steps(survey, traps, method, overdispersion=overdispersion))
+
+
+def optimal_spacing_steps(
+    survey: Survey, traps: Traps, method: str = "information", *, overdispersion: float = 1.0
+) -> Iterator[OptimalSpacing]:
+    """`optimal_spacing`, yielding after each spacing."""
+    precision = Precision(overdispersion, method=method)
+    counts = expected_counts(survey, traps)
+    density = counts.n / counts.esa if counts.n > 0 else survey.abundance / survey.mask.area_km2
+    present = mean_spacing(np.unique(traps.xy, axis=0))
+    if present == math.inf:
+        raise InputError("Traps at one place have no spacing. Give traps at two or more places.")
+    held = _with_fixed_hazards(survey, traps)
+    rows: dict[float, tuple[float, float, float, float]] = {}
+    total = len(_USUAL) + 2 * _HALVINGS + len(_WIDER)
+
+    def so_far(progress: float) -> OptimalSpacing:
+        best = min(rows, key=lambda spacing: rows[spacing][-1])
+        rse = rows[best][-1]
+        best = best if rse < math.inf else present
+        curve = frame([(s, *rows[s]) for s in sorted(rows)], ["spacing", "n", "r", "m", "rse"])
+        return OptimalSpacing(best, rse, curve, _rescaled(traps, best / present), progress)
+
+    for spacing in _spacings(rows, survey.detection.half_normal.sigma):
+        layout = _rescaled(held, spacing / present)
+        there = on_open_ground(survey, layout, density)
+        counts = expected_counts(there, layout)
+        rows[spacing] = (counts.n, counts.r, counts.m, precision.of(there, layout))
+        yield so_far(len(rows) / (total + 1))
+    yield so_far(1.0)
+
+
+def _spacings(
+    rows: dict[float, tuple[float, float, float, float]], sigma: float
+) -> Iterator[float]:
+    """Each spacing to try, given the rows so far: a scan, then ever closer about the best."""
+
+    def best() -> float:
+        return min(rows, key=lambda spacing: rows[spacing][-1])
+
+    yield from (float(sigma * each) for each in _USUAL)
+    for each in _WIDER:
+        if best() == max(rows):
+            yield sigma * each
+    for _ in range(_HALVINGS if rows[best()][-1] < math.inf else 0):
+        tried, middle = sorted(rows), best()
+        at = tried.index(middle)
+        yield from ((s + middle) / 2 for s in tried[max(at - 1, 0) : at + 2] if s != middle)
+
+
+def _rescaled(traps: Traps, factor: float) -> Traps:
+    centre = traps.xy.mean(axis=0)
+    return replace(traps, xy=centre + factor * (traps.xy - centre))
+
+
+def _with_fixed_hazards(survey: Survey, traps: Traps) -> Traps:
+    """The traps with their detection effects turned into effort, which moves with them."""
+    if not survey.detection_effects:
+        return traps
+    multiplier = survey.exposure(replace(traps, effort=None))[0]
+    effort = np.ones(survey.occasions) if traps.effort is None else traps.effort
+    return replace(traps, effort=multiplier * effort)

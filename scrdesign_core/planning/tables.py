@@ -1,0 +1,34 @@
+"""Results that are mainly a table."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(list(rows), columns=list(columns))
+
+
+class Tabled:
+    """Base of results that print as a headline above a table."""
+
+    def _shown(self) -> tuple[str, "pd.DataFrame"]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        headline, table = self._shown()
+        body = table.to_string(index=False, float_format=_figure)
+        return f"{headline}\n{body}" if len(table) else headline
+
+    def _repr_html_(self) -> str:
+        headline, table = self._shown()
+        return f"<p><b>{escape(headline)}</b></p>{table.to_html(index=False, float_format=_figure)}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

@@ -1,0 +1,79 @@
+"""A survey or layout with one thing changed, and the rest kept consistent with it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.checks import Floats
+from ..model.detection import Detection
+from ..model.limits import limit
+from ..model.mask import Mask
+from ..model.survey import Survey
+from ..model.traps import Traps
+from ..predict.precision import finest_scale
+
+# A mask that reaches past this share of an animal's detections was cut by a buffer, not a coast.
+_SHARE_IN_BUFFER = 0.98
+
+
+def stretched(traps: Traps, occasions: int) -> Traps:
+    """The traps with their schedule of effort, if any, stretched or shrunk to these occasions."""
+    if traps.effort is None or traps.effort.shape[1] == occasions:
+        return traps
+    columns = (2 * np.arange(occasions) + 1) * traps.effort.shape[1] // (2 * occasions)
+    return replace(traps, effort=traps.effort[:, columns])
+
+
+def on_open_ground(survey: Survey, traps: Traps, density: float) -> Survey:
+    """The survey in unbroken, uniform habitat around the traps, with no covariates."""
+    detection = survey.detection
+    scale = finest_scale(detection)
+    # Long tails need a wide buffer, so their cells are as coarse as is safe.
+    cell = min(max(scale / 2, detection.buffer / 16), scale)
+    mask = Mask.around(traps, detection.buffer, cell)
+    return replace(survey, mask=mask, density=density, density_effects={}, detection_effects={})
+
+
+def with_intercept(survey: Survey, factor: float) -> Survey:
+    """λ0 times ``factor``. For g0 that multiplies its hazard −ln(1 − g0), so it stays below 1."""
+    old = survey.detection
+    if old.g0 is None:
+        return replace(survey, detection=replace(old, lambda0=old.intercept * factor))
+    g0 = min(-math.expm1(factor * math.log1p(-old.g0)), 1 - 1e-12)
+    return replace(survey, detection=replace(old, g0=g0))
+
+
+def with_sigma(survey: Survey, traps: Traps, factor: float, closed: bool) -> Survey:
+    """σ times ``factor``, on a mask that is still fine enough and, unless closed, wide enough."""
+    detection = replace(survey.detection, sigma=survey.detection.sigma * factor)
+    mask = survey.mask
+    if factor > 1 and not closed:
+        mask = _widened(mask, survey.placed(traps), survey.detection, detection.buffer)
+    if factor < 1 and mask.spacing > finest_scale(detection) and 4 * len(mask) <= limit("cells"):
+        quarters = mask.spacing / 4 * np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]])
+        mask = _like(mask, (mask.xy[:, None] + quarters).reshape(-1, 2), mask.spacing / 2)
+    return replace(survey, mask=mask, detection=detection)
+
+
+def _widened(mask: Mask, traps: Traps, detection: Detection, buffer: float) -> Mask:
+    """The mask carried on out to ``buffer``, wherever it reached the usual buffer of a trap."""
+    from scipy.spatial import KDTree
+
+    around = Mask.around(traps, buffer + mask.spacing, mask.spacing).xy
+    around = around - ((around[0] - mask.xy[0]) / mask.spacing + 0.5) % 1 * mask.spacing
+    around = around + mask.spacing / 2
+    new = around[~mask.contains(around)]
+    distance, nearest = KDTree(traps.xy).query(new)
+    usual = max(detection.radius(_SHARE_IN_BUFFER) - mask.spacing / 2, 0)
+    share = usual / np.maximum(distance, mask.spacing)
+    on_the_way = traps.xy[nearest] + (new - traps.xy[nearest]) * share[:, None]
+    new = new[(distance > usual) & mask.contains(on_the_way)]
+    return _like(mask, np.vstack([mask.xy, new]), mask.spacing) if len(new) else mask
+
+
+def _like(mask: Mask, xy: Floats, spacing: float) -> Mask:
+    """New cells with the covariates of the nearest old ones."""
+    nearest = mask.nearest(xy) if mask.covariates else None
+    columns = {name: column[nearest] for name, column in mask.covariates.items()}
+    return Mask(xy, spacing, columns, mask.crs)
