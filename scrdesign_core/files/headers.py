@@ -27,6 +27,12 @@ def simplified(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
+def words_in(name: str) -> list[str]:
+    """The words of a name, simplified: 'decimalLatitude_WGS84' gives decimal, latitude, wgs, 84."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return [simplified(word) for word in re.findall(r"[^\W\d_]+|\d+", spaced)]
+
+
 def split_header(
     name: str, rows: list[Row], separator: str, notes: list[str]
 ) -> tuple[Row | None, list[Row]]:

@@ -4,6 +4,7 @@ Cells stay text, so that ``007``, ``NA`` and ``0011111`` survive; `Table.numbers
 column when the caller knows that it holds numbers.
 """
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -39,6 +40,7 @@ class Table:
     notes: tuple[str, ...] = ()
     separator: str = ""
     decimal: str | None = None
+    comments: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -84,6 +86,14 @@ class Table:
             columns=tuple(tuple(column[i] for i in kept) for column in self.columns),
             row_numbers=tuple(self.row_numbers[i] for i in kept),
             row_names=self.row_names and tuple(self.row_names[i] for i in kept),
+        )
+
+    def without(self, *columns: int) -> "Table":
+        kept = [column for column in range(len(self.header)) if column not in columns]
+        return replace(
+            self,
+            header=tuple(self.header[column] for column in kept),
+            columns=tuple(self.columns[column] for column in kept),
         )
 
     def is_numeric(self, column: int) -> bool:
@@ -216,4 +226,8 @@ def _table(name: str, rows: list[Row], separator: str, notes: list[str]) -> Tabl
         row_names = named.pop(0)[1]
     labels, columns = zip(*named, strict=True)
     numbers = tuple(row.number for row in body)
-    return Table(name, labels, columns, numbers, row_names, tuple(notes), separator)
+    # V1, V2, V3 is how R writes a table that has no names.
+    if all(re.fullmatch(rf"(v|x|col|column|field)_?{i}", n, re.I) for i, n in enumerate(labels, 1)):
+        labels = ("",) * len(labels)
+    comments = tuple(separator.join(row.cells) for row in rows[:_SAMPLE] if row.commented)
+    return Table(name, labels, columns, numbers, row_names, tuple(notes), separator, None, comments)

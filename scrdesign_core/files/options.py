@@ -1,0 +1,88 @@
+"""The keywords that settle what a file leaves open. Each also takes its value as text."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ..model import checks
+from ..model.errors import InputError
+from .numerals import to_number
+
+CHOICES = {
+    "units": ("m", "km", "ft", "degrees"),
+    "swap_xy": ("yes", "no"),
+    "repeats": ("separate", "first", "last"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "effort": ("usage", "amount", "none"),
+    "values": ("numbers", "categories", "habitat"),
+}
+_SPELLINGS = {
+    "m": ("metre", "metres", "meter", "meters"),
+    "km": ("kilometre", "kilometres", "kilometer", "kilometers"),
+    "ft": ("foot", "feet"),
+    "degrees": ("degree", "deg", "lonlat"),
+    "yes": ("true",),
+    "no": ("false",),
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """See docs/files.md for what each one means. None leaves it to the file."""
+
+    crs: str | None = None
+    units: str | None = None
+    swap_xy: str | None = None
+    sheet: str | None = None
+    layer: str | None = None
+    session: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    repeats: str | None = None
+    effort: str | None = None
+    values: str | None = None
+    spacing: float | None = None
+    id_column: str | None = None
+    x_column: str | None = None
+    y_column: str | None = None
+    animal_column: str | None = None
+    occasion_column: str | None = None
+    trap_column: str | None = None
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> "Options":
+        known = [field.name for field in fields(cls)]
+        return cls(
+            **{
+                checks.choice("The option", name, known): _checked(name, value)
+                for name, value in given.items()
+                if value is not None and str(value).strip()
+            }
+        )
+
+
+def _checked(name: str, value: Any) -> Any:
+    text = str(value).strip()
+    if name == "spacing":
+        return checks.positive(name, to_number(text) or value)
+    if name not in CHOICES:
+        return text
+    word = next((w for w, others in _SPELLINGS.items() if text.lower() in others), text.lower())
+    if word not in CHOICES[name]:
+        raise question(f"{name} {text!r} is not known.", name)
+    return word
+
+
+def question(cause: str, option: str, choices: Iterable[str] | None = None) -> InputError:
+    """The error for a file that ``option`` would settle."""
+    offered = list(CHOICES[option] if choices is None else choices)
+    return InputError(
+        f"{cause} Set {option} to one of: {listed(offered, 30)}.", option=option, choices=offered
+    )
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    names = [str(item)[:80] for item in items]
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
