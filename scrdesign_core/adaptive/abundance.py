@@ -17,6 +17,7 @@ import numpy as np
 from ..model.checks import Floats, Ints
 
 NO_INDEX, COUNT, PRESENCE = range(3)
+INDEX_KINDS = {"count": COUNT, "presence": PRESENCE}
 MOST_UNSEEN = 200_000
 _NEGLIGIBLE = 30.0
 

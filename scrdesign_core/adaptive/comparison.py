@@ -158,7 +158,7 @@ def _replicate(settings: Settings, seed: int, number: int, patchy: bool) -> list
 
     def row(name: str) -> tuple[Any, ...]:
         records = schemes[ANALYSES[name].scheme]
-        status, scores = _scores(settings, records, ANALYSES[name].use_index, patchy)
+        status, scores = scores_of(settings, records, ANALYSES[name].use_index, patchy)
         return (number, name, status, int(records.surveyed.sum()), len(records.home), *scores)
 
     if settings.sites * settings.mean_abundance > _WORTH_THREADS:
@@ -166,7 +166,7 @@ def _replicate(settings: Settings, seed: int, number: int, patchy: bool) -> list
     return [row(name) for name in ANALYSES]
 
 
-def _scores(
+def scores_of(
     settings: Settings, records: Records, use_index: bool, patchy: bool
 ) -> tuple[str, list[float]]:
     """A fit's status, and the error and coverage of each of density, p0 and σ."""

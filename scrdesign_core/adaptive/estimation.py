@@ -1,6 +1,5 @@
 """Density, and abundance at each site, from one survey by maximum likelihood."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,10 +9,10 @@ import numpy as np
 from ..model.checks import Floats
 from ..model.errors import InputError
 from ..model.text import area_text, counted, html_table, length_text, rounded
-from .abundance import MOST_UNSEEN, NO_INDEX, PRESENCE, unseen_terms
+from .abundance import COUNT, MOST_UNSEEN, NO_INDEX, PRESENCE, unseen_terms
 from .fieldwork import Fieldwork, listed, usable_records
 from .likelihood import Likelihood
-from .maximum import Maximum, intervals, maximise, relative_error
+from .maximum import Maximum, disagreement, fits_far_higher, intervals, maximise, relative_error
 from .settings import BUFFER_SIGMAS
 from .site import site_around
 
@@ -22,12 +21,14 @@ if TYPE_CHECKING:
 
 SITE_DRAWS = 200
 FEW_SITES, FEW_RECAPTURES = 20, 20
+_CHI_SQUARED_99 = 6.635
 _LABELS = {
     "density": "Density (per km²)",
     "mean_abundance": "Animals per site",
     "p0": "Detection at the centre, p0",
     "sigma": "Movement scale σ (m)",
     "index_rate": "Signs per animal",
+    "sign_chance": "Chance of sign per animal",
     "patchiness": "Patchiness",
 }
 
@@ -37,8 +38,9 @@ class Estimate:
     """What a survey says.
 
     ``estimates`` has columns ``estimate lower upper`` (95%) and rows ``density`` (per km²),
-    ``mean_abundance p0 sigma`` and, if fitted, ``index_rate`` and ``patchiness``. ``rse`` is that
-    of density. ``sites`` has ``site index surveyed seen abundance lower upper`` for each site.
+    ``mean_abundance p0 sigma`` and, if fitted, ``index_rate`` (``sign_chance`` for presence) and
+    ``patchiness``. ``rse`` is that of density.
+    ``sites`` has ``site index surveyed seen abundance lower upper`` for each site.
     ``notes`` are cautions, as sentences.
     """
 
@@ -138,7 +140,7 @@ def _plausible_links(likelihood: Likelihood, best: Maximum) -> list[Floats]:
     spread = qmc.Halton(len(best.links), scramble=False).random(SITE_DRAWS // 2 + 1)[1:]
     offsets = norm.ppf(spread) @ np.linalg.cholesky(best.covariance).T
     points = [best.links, *(best.links + offsets), *(best.links - offsets)]
-    return [links for links in points if math.isfinite(likelihood(links))]
+    return [links for links in points if likelihood.within_bounds(links)]
 
 
 def sites_table(
@@ -148,7 +150,7 @@ def sites_table(
     import pandas as pd
 
     points = [likelihood.parameters(links.tolist()) for links in draws]
-    chances = [likelihood.detection(point.p0, point.sigma)[1] for point in points]
+    chances = [likelihood.chance(point.p0, point.sigma) for point in points]
     terms, summaries = np.empty(MOST_UNSEEN), []
     for surveyed, seen, index, _ in likelihood.outcomes.tolist():
         weights, longest = np.zeros(MOST_UNSEEN), 0
@@ -176,7 +178,8 @@ def sites_table(
 
 
 def cautions(fieldwork: Fieldwork, likelihood: Likelihood, best: Maximum) -> tuple[str, ...]:
-    return (*_data_notes(fieldwork, likelihood), *_fit_notes(fieldwork, likelihood, best))
+    reading = fieldwork.index.notes + fieldwork.captures.notes
+    return (*_fit_notes(fieldwork, likelihood, best), *_data_notes(fieldwork, likelihood), *reading)
 
 
 def _data_notes(fieldwork: Fieldwork, likelihood: Likelihood) -> list[str]:
@@ -194,14 +197,18 @@ def _data_notes(fieldwork: Fieldwork, likelihood: Likelihood) -> list[str]:
             f"Left out {counted(repeats, 'repeat')} of an animal at the same trap on the same "
             "occasion: the model counts each once."
         )
-    homes = Counter(name for _, name in set(zip(captures.site, captures.animal, strict=True)))
+    animals = set(zip(captures.site, captures.animal, strict=True))
+    spellings = Counter((site, name.casefold()) for site, name in animals)
+    if alike := sorted({name for site, name in animals if spellings[site, name.casefold()] > 1}):
+        notes.append(f"Taken as different, though only capitals differ: {listed('animal', alike)}.")
+    homes = Counter(name for _, name in animals)
     if shared := sorted(name for name, sites in homes.items() if sites > 1):
         notes.append(
             f"Taken as different animals at each site where the name appears: "
             f"{listed('animal', shared)}. The model needs sites too far apart to share animals."
         )
     if likelihood.kind == PRESENCE:
-        notes.append("The index is only ever 0 or 1, so it was analysed as absence and presence.")
+        notes.append("The index was analysed as absence (0) and presence (1), not as a count.")
     return notes
 
 
@@ -209,6 +216,17 @@ def _fit_notes(fieldwork: Fieldwork, likelihood: Likelihood, best: Maximum) -> l
     records, notes = likelihood.records, []
     sigma = likelihood.parameters(best.links).sigma
     sites, recaptures = records.surveyed.sum(), records.histories.sum() - len(records.home)
+    if fits_far_higher(likelihood, best):
+        notes.append(
+            "Do not rely on this density: twice its upper limit fits the data about as well. "
+            "Survey more sites, including some where the index is low."
+        )
+    if likelihood.kind == COUNT and disagreement(likelihood, best) > _CHI_SQUARED_99:
+        notes.append(
+            "The index and the captures disagree more than chance explains, so density may be "
+            "biased. Check that the index had equal effort at every site; if signs come in clumps, "
+            "analyse it as presence instead."
+        )
     if sites < FEW_SITES or recaptures < FEW_RECAPTURES:
         notes.append(
             f"With {counted(recaptures, 'recapture')} at {counted(sites, 'surveyed site')}, the "

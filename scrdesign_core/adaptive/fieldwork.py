@@ -1,5 +1,6 @@
 """The data of an adaptive survey under the user's own names, and the checks that join them."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
@@ -15,6 +16,7 @@ from ..model.errors import InputError
 from ..model.limits import check_limit
 from ..model.text import counted, length_text
 from ..model.traps import Traps
+from .abundance import INDEX_KINDS
 from .likelihood import Records
 
 if TYPE_CHECKING:
@@ -30,14 +32,25 @@ class SiteIndex(Value):
 
     ``surveyed`` says where SCR was run, if that was not simply wherever the index passed the
     threshold. The choice may rest on the index or on chance, but on no other sign of animals.
+
+    ``kind`` is ``"count"`` or ``"presence"``. Unless given, it is presence if no value passes 1,
+    which is safe for counts too. ``notes`` say how the file was read.
     """
 
     sites: tuple[str, ...]
     values: Ints
     surveyed: Bools | None
+    kind: str
+    notes: tuple[str, ...]
 
     def __init__(
-        self, sites: Iterable[Any], values: ArrayLike, surveyed: ArrayLike | None = None
+        self,
+        sites: Iterable[Any],
+        values: ArrayLike,
+        surveyed: ArrayLike | None = None,
+        *,
+        kind: str | None = None,
+        notes: Iterable[str] = (),
     ) -> None:
         names = _names("site", sites)
         if not names:
@@ -50,9 +63,19 @@ class SiteIndex(Value):
                 "adding up repeat visits if every site had the same number."
             )
         flags = None if surveyed is None else _counts("surveyed", surveyed, len(names)) > 0
+        signs = _counts("The index", values, len(names))
+        if kind is None:
+            kind = "count" if signs.max() > 1 else "presence"
+        if checks.choice("The kind of index", kind, INDEX_KINDS) == "presence" and signs.max() > 1:
+            raise InputError(
+                f"The index is {signs.max()} at site {names[signs.argmax()]!r}, but presence is 0 "
+                "or 1. Correct it, or give kind='count'."
+            )
         self._store(
             sites=names,
-            values=_counts("The index", values, len(names)),
+            values=signs,
+            kind=kind,
+            notes=tuple(notes),
             surveyed=None if flags is None else checks.read_only(flags),
         )
 
@@ -61,14 +84,15 @@ class SiteIndex(Value):
 
     def __repr__(self) -> str:
         span = f"{self.values.min()} to {self.values.max()}"
-        return f"SiteIndex({counted(len(self), 'site')}, index {span})"
+        return f"SiteIndex({counted(len(self), 'site')}, {self.kind} {span})"
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class SiteCaptures(Value):
     """One entry for each detection. Sites, animals and traps go by name; occasions count from 0.
 
-    ``empty_sites`` are sites expressly recorded as surveyed without a capture.
+    ``empty_sites`` are sites expressly recorded as surveyed without a capture. ``notes`` say how
+    the file was read.
     """
 
     site: tuple[str, ...]
@@ -76,6 +100,7 @@ class SiteCaptures(Value):
     occasion: Ints
     trap: tuple[str, ...]
     empty_sites: tuple[str, ...]
+    notes: tuple[str, ...]
 
     def __init__(
         self,
@@ -84,12 +109,15 @@ class SiteCaptures(Value):
         occasion: ArrayLike,
         trap: Iterable[Any],
         empty_sites: Iterable[Any] = (),
+        *,
+        notes: Iterable[str] = (),
     ) -> None:
         self._store(
             site=_names("site", site),
             animal=_names("animal", animal),
             trap=_names("trap", trap),
             empty_sites=_names("site", empty_sites),
+            notes=tuple(notes),
         )
         if not len(self.site) == len(self.animal) == len(self.trap):
             raise InputError(
@@ -193,7 +221,7 @@ class Fieldwork(Value):
 
     @cached_property
     def _trap_numbers(self) -> Ints:
-        numbers = {name: i for i, name in enumerate(self.traps.ids)}
+        numbers = {_tidied(name): i for i, name in enumerate(self.traps.ids)}
         if not self.traps.named:
             numbers |= {str(i + 1): i for i in range(len(self.traps))}
         if unknown := [name for name in dict.fromkeys(self.captures.trap) if name not in numbers]:
@@ -214,7 +242,7 @@ class Fieldwork(Value):
         histories = np.zeros((len(number), len(self.traps)), dtype=np.int64)
         np.add.at(histories, (distinct[:, 0], distinct[:, 1]), 1)
         home = np.array([site_number[site] for site, _ in number], dtype=np.int64)
-        return Records(self.index.values, self.surveyed, home, histories)
+        return Records(self.index.values, self.surveyed, home, histories, self.index.kind)
 
     def __repr__(self) -> str:
         return (
@@ -249,7 +277,7 @@ def usable_records(fieldwork: Fieldwork) -> Records:
 
 
 def listed(noun: str, names: Iterable[str]) -> str:
-    """ "site 'A'", or "sites 'A', 'B', 'C', 'D', 'E' and 7 more"."""
+    """The first few names, as in: sites 'A', 'B', 'C', 'D', 'E' and 7 more."""
     every = list(names)
     shown = ", ".join(map(repr, every[:_NAMES_SHOWN]))
     more = f" and {len(every) - _NAMES_SHOWN:,} more" if len(every) > _NAMES_SHOWN else ""
@@ -269,10 +297,15 @@ def _none_above(index: SiteIndex, threshold: int) -> str:
 def _names(what: str, given: Iterable[Any]) -> tuple[str, ...]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"The {what} names are {given!r}. Give a list of names.")
-    names = tuple("" if name is None or name != name else str(name).strip() for name in given)
+    names = tuple("" if name is None or name != name else _tidied(str(name)) for name in given)
     if "" in names:
         raise InputError(f"The {what} in row {names.index('') + 1} has no name. Give it one.")
     return names
+
+
+def _tidied(name: str) -> str:
+    """One spelling for names that look alike, lest a no-break space make one animal into two."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def _counts(name: str, values: ArrayLike, size: int) -> Ints:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.checks import Bools, Floats, Ints
-from .abundance import COUNT, NO_INDEX, PRESENCE, sites_log_likelihood
+from .abundance import COUNT, INDEX_KINDS, NO_INDEX, PRESENCE, sites_log_likelihood
 from .site import Site
 
 # Past these the likelihood is slow or overflows, and no survey of separate sites lies there.
@@ -23,6 +23,7 @@ class Records(NamedTuple):
     surveyed: Bools
     home: Ints  # the site of each animal seen
     histories: Ints  # animals × traps: the number of occasions with a detection
+    index_kind: str
 
     @property
     def seen(self) -> Ints:
@@ -31,7 +32,9 @@ class Records(NamedTuple):
     def at(self, surveyed: Bools) -> "Records":
         """What would have been recorded with SCR at only these sites."""
         kept = surveyed[self.home]
-        return Records(self.signs, surveyed, self.home[kept], self.histories[kept])
+        return self._replace(
+            surveyed=surveyed, home=self.home[kept], histories=self.histories[kept]
+        )
 
     def lack(self) -> str | None:
         """Why density cannot be estimated, if that is plain from the counts."""
@@ -61,6 +64,11 @@ class Parameters(NamedTuple):
     index_rate: float
     patchiness: float
 
+    @property
+    def sign_chance(self) -> float:
+        """r, the chance that one animal leaves any sign."""
+        return -math.expm1(-self.index_rate)
+
 
 class Likelihood:
     """ln L = Σ_sites ln Pr(n, index) + Σ_animals ln(Pr(y) / p̄), as a function of the links.
@@ -74,25 +82,23 @@ class Likelihood:
         self, records: Records, site: Site, occasions: int, *, use_index: bool, patchy: bool
     ) -> None:
         self.records, self.site, self.occasions, self.patchy = records, site, occasions, patchy
-        # Counts that never pass 1 say no more than presence, and the presence model fits both.
-        self.kind = (COUNT if records.signs.max() > 1 else PRESENCE) if use_index else NO_INDEX
-        self.names = ["mean_abundance", "p0", "sigma"]
-        self.names += ["index_rate"] * use_index + ["patchiness"] * patchy
+        self.kind = INDEX_KINDS[records.index_kind] if use_index else NO_INDEX
+        index = ["index_rate" if self.kind == COUNT else "sign_chance"] * use_index
+        self.names = ["mean_abundance", "p0", "sigma", *index] + ["patchiness"] * patchy
         each = np.column_stack([records.surveyed, records.seen, records.signs * use_index])
         alike, outcome, sites = np.unique(each, axis=0, return_inverse=True, return_counts=True)
         self.outcomes = np.ascontiguousarray(np.column_stack([alike, sites]), dtype=np.int64)
         self.outcome_of_site = outcome.ravel()
         # Most finite differences leave p0 and σ alone, and they cost the most.
-        self.detection = lru_cache(maxsize=16)(self._detection)
+        self._detection = lru_cache(maxsize=16)(self._histories_and_chance)
 
-    def __call__(self, links: Floats) -> float:
-        values = links.tolist()
-        if max(map(abs, values)) > _FARTHEST_LINK:
+    def __call__(self, links: Floats, tilt: float = 0.0) -> float:
+        """``tilt`` is for testing fit: it moves logit p̄ in the site terms only."""
+        if (point := self.within_bounds(links)) is None:
             return -math.inf
-        mean, p0, sigma, rate, patchiness = self.parameters(values)
-        if mean * (1 + patchiness) > _MOST_PER_SITE:
-            return -math.inf
-        histories, chance = self.detection(p0, sigma)
+        mean, p0, sigma, rate, patchiness = point
+        histories, chance = self._detection(p0, sigma)
+        chance /= chance + (1 - chance) * math.exp(-tilt)
         sites = sites_log_likelihood(self.kind, self.outcomes, chance, mean, patchiness, rate)
         return -math.inf if math.isnan(sites) else histories + sites
 
@@ -104,9 +110,21 @@ class Likelihood:
         """
         return self(links) - (math.log1p(links[3] ** 2) if self.kind == PRESENCE else 0)
 
-    def _detection(self, p0: float, sigma: float) -> tuple[float, float]:
+    def _histories_and_chance(self, p0: float, sigma: float) -> tuple[float, float]:
         logs, chance = self.site.log_chances(self.records.histories, self.occasions, p0, sigma)
         return float(logs.sum()) - len(logs) * math.log(chance), min(chance, 1.0)
+
+    def chance(self, p0: float, sigma: float) -> float:
+        """p̄, the chance that an animal of a surveyed site is detected."""
+        no_histories = self.records.histories[:0]
+        return min(self.site.log_chances(no_histories, self.occasions, p0, sigma)[1], 1.0)
+
+    def within_bounds(self, links: Floats) -> Parameters | None:
+        values = links.tolist()
+        if max(map(abs, values)) > _FARTHEST_LINK:
+            return None
+        point = self.parameters(values)
+        return point if point.mean_abundance * (1 + point.patchiness) <= _MOST_PER_SITE else None
 
     def parameters(self, links: Sequence[float] | Floats) -> Parameters:
         if self.kind == PRESENCE:
@@ -119,24 +137,24 @@ class Likelihood:
     @property
     def folded(self) -> Bools:
         """Which links are square roots, so that their sign means nothing."""
-        roots = {"patchiness", "index_rate" if self.kind == PRESENCE else ""}
-        return np.array([name in roots for name in self.names])
+        return np.array([name in ("patchiness", "sign_chance") for name in self.names])
 
     def start(self) -> Floats:
         """Links from simple moments of the data."""
-        signs, surveyed, home, histories = self.records
+        signs, surveyed, home, histories, _ = self.records
         traps = self.site.trap_xy
         sigma = max(1.05 * self.records.rough_sigma(traps), self.site.spacing)
         from_middle = ((traps - traps[len(traps) // 2]) ** 2).sum(axis=1)
         exposure = self.occasions * np.exp(-0.5 * from_middle / sigma**2).sum()
         p0 = min(2 * (histories.sum() / len(home) - 1) / exposure, 0.7)
-        mean = len(home) / surveyed.sum() / self.detection(p0, sigma)[1]
+        mean = len(home) / surveyed.sum() / self.chance(p0, sigma)
         spread, index = self.records.seen[surveyed], []
         if self.kind != NO_INDEX:
             mean *= ((signs.mean() + 0.01) / (signs[surveyed].mean() + 0.01)) ** 0.9
             index = [0.5]
         if self.kind == COUNT:
-            spread, index = signs, [math.log(signs.mean() / mean)]
+            spread = signs if signs.any() else spread
+            index = [math.log((signs.mean() + 1e-3) / mean)]
         noise = 1 / spread.mean() + (self.kind == COUNT) / mean
         patchiness = max(spread.var() / spread.mean() ** 2 - noise, 0.1)
         links = [math.log(mean), math.log(p0 / (1 - p0)), math.log(sigma), *index]

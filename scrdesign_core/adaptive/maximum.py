@@ -34,33 +34,64 @@ class Maximum(NamedTuple):
 
 def maximise(likelihood: Likelihood) -> Maximum | None:
     """The best fit, or None if the data do not settle abundance and σ."""
-    links = likelihood.start()
-    value = likelihood.penalised(links)
+    links, covariance = _climb(likelihood.penalised, likelihood.start())
+    if covariance is None:
+        return None
+    flips = np.where(likelihood.folded & (links < 0), -1, 1)
+    links = np.where(likelihood.folded & (np.abs(links) < 1e-3), 0, links)
+    best = Maximum(links * flips, covariance * np.outer(flips, flips))
+    return best if max(best.errors[0], best.errors[2]) < _WIDEST_LOG_ERROR else None
+
+
+def fits_far_higher(likelihood: Likelihood, best: Maximum) -> bool:
+    """Whether twice the upper limit of abundance would pass a likelihood-ratio test.
+
+    The Wald interval then misleads: it sees only the curvature at the top of a long ridge.
+    """
+    log_mean = best.links[0] + Z95 * best.errors[0] + math.log(2)
+
+    def height(others: Floats) -> float:
+        return likelihood(np.append(log_mean, others))
+
+    others, _ = _climb(height, best.links[1:])
+    return height(others) > likelihood(best.links) - Z95**2 / 2
+
+
+def disagreement(likelihood: Likelihood, best: Maximum) -> float:
+    """A likelihood-ratio statistic (χ², 1 df) for the index against the recaptures.
+
+    Each implies a chance of seeing an animal, and these differ if the index model is wrong.
+    """
+
+    def height(links: Floats) -> float:
+        return likelihood(links[:-1], tilt=links[-1])
+
+    links, _ = _climb(height, np.append(best.links, 0))
+    return 2 * (height(links) - likelihood(best.links))
+
+
+def _climb(height: Callable[[Floats], float], links: Floats) -> tuple[Floats, Floats | None]:
+    """The highest point reached and, if that is a maximum, the inverse of its curvature."""
+    value = height(links)
     for _ in range(_MOST_STEPS):
-        slope, curvature = _derivatives(likelihood.penalised, links, value)
+        slope, curvature = _derivatives(height, links, value)
         if not np.isfinite(curvature).all():
-            return None
+            break
         bends, axes = np.linalg.eigh(-curvature)
         # Taking the bends as positive makes the step climb even where the surface is not concave.
         covariance = (axes / np.maximum(np.abs(bends), 1e-4)) @ axes.T
         step = covariance @ slope
         if slope @ step < _NEGLIGIBLE_GAIN:
             if bends[0] > -1e-2:
-                return _settled(likelihood, links, covariance)
+                return links, covariance
             step = 0.3 * axes[:, 0]  # off a saddle
         step *= min(1, _LONGEST_STEP / np.abs(step).max())
-        while (higher := likelihood.penalised(links + step)) <= value:
+        while (higher := height(links + step)) <= value:
             step /= 3
             if np.abs(step).max() < 1e-8:
-                return None
+                return links, None
         links, value = links + step, higher
-    return None
-
-
-def _settled(likelihood: Likelihood, links: Floats, covariance: Floats) -> Maximum | None:
-    flips = np.where(likelihood.folded & (links < 0), -1, 1)
-    best = Maximum(links * flips, covariance * np.outer(flips, flips))
-    return best if max(best.errors[0], best.errors[2]) < _WIDEST_LOG_ERROR else None
+    return links, None
 
 
 def _derivatives(

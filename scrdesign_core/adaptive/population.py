@@ -64,8 +64,9 @@ def simulate(settings: Settings, seed: int = 0, scheme: str = "adaptive") -> Fie
     stream = _stream(seed, 0, _OCCASIONS)
     days = [day for n in times for day in stream.choice(settings.occasions, n, replace=False)]
     animal, trap = np.repeat(animal, times), np.repeat(trap, times)
+    surveyed = None if scheme == "adaptive" else records.surveyed
     return Fieldwork(
-        SiteIndex(names, records.signs, None if scheme == "adaptive" else records.surveyed),
+        SiteIndex(names, records.signs, surveyed, kind=settings.index),
         SiteCaptures(
             names[records.home[animal]],
             [f"A{number + 1}" for number in animal],
@@ -85,7 +86,8 @@ def draw_schemes(settings: Settings, seed: int, replicate: int) -> dict[str, Rec
     home = np.repeat(np.arange(settings.sites), abundance)
     histories = draw_histories(settings, len(home), _stream(seed, replicate, _CAPTURES))
     seen = histories.any(axis=1)
-    full = Records(signs, np.ones(settings.sites, dtype=bool), home[seen], histories[seen])
+    everywhere = np.ones(settings.sites, dtype=bool)
+    full = Records(signs, everywhere, home[seen], histories[seen], settings.index)
     triggered: Bools = signs > settings.trigger
     chosen = _stream(seed, replicate, _CHOICE).permutation(triggered)
     return {"adaptive": full.at(triggered), "full": full, "random": full.at(chosen)}

@@ -9,9 +9,9 @@ from ..model.checks import Value
 from ..model.errors import InputError
 from ..model.limits import check_limit
 from ..model.traps import Traps
+from .abundance import INDEX_KINDS
 from .site import Site, site_around
 
-INDEX_KINDS = ("count", "presence")
 BUFFER_SIGMAS = 4
 
 # The likelihood sums over a site's abundance, so these bound its time and memory.

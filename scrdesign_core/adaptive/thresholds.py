@@ -74,9 +74,7 @@ def plan(
     curve["random_sites"] = curve.cost / scr_cost
     curve["random_rse"] = np.sqrt(random_variance / curve.random_sites)
     curve["ratio"] = (curve.rse / curve.random_rse).fillna(math.inf)
-    curve["enough_data"] = (
-        (curve.surveyed >= FEW_SITES) & (curve.recaptures >= FEW_RECAPTURES) & (curve.rse < 1)
-    )
+    curve["enough_data"] = (curve.surveyed >= FEW_SITES) & (curve.recaptures >= FEW_RECAPTURES)
     best = curve.loc[curve.ratio.where(curve.enough_data, math.inf).idxmin()]
     pays = bool(best.enough_data and best.ratio < 1 - _WORTHWHILE)
     figures = {name: float(best[name]) for name in ("surveyed", "cost", "rse", "random_rse")}
@@ -92,8 +90,7 @@ def _verdict(settings: Settings, best: "pd.Series", pays: bool) -> str:
             "This survey is too small to judge. With SCR wherever there is any sign, expect "
             f"{counted(round(best.surveyed), 'surveyed site')} and "
             f"{counted(round(best.recaptures), 'recapture')}, and a plan needs {FEW_SITES} and "
-            f"{FEW_RECAPTURES}, with an RSE below 100%. Add sites or occasions, or use a more "
-            "sensitive index."
+            f"{FEW_RECAPTURES}. Add sites or occasions, or use a more sensitive index."
         )
     rule = "there is any sign" if not best.threshold else f"the index is above {best.threshold}"
     adaptive = (
@@ -171,7 +168,7 @@ def _curve(settings: Settings, patchy: bool) -> tuple["pd.DataFrame", float]:
 
 def _outcomes(settings: Settings, detection: _Detection) -> tuple[Ints, Floats, Floats, Floats]:
     """The thresholds; Pr(index class, class of number seen); its slopes in ln λ, logit p0, ln σ,
-    ln c and patchiness; and a site's expected animals seen, split by index class.
+    the index rate and patchiness; and a site's expected animals seen, split by index class.
     """
     from scipy.special import bdtr, pdtr
 
@@ -192,9 +189,13 @@ def _outcomes(settings: Settings, detection: _Detection) -> tuple[Ints, Floats, 
     prior, index, caught = _negative_binomial(sizes, mean, patchiness), signs(rate), seen(chance)
     table = (index * prior) @ caught
     by_chance = ((index * prior) @ seen(chance * (1 - _NUDGE)) - table) / (-chance * _NUDGE)
+    # The scale of this slope is immaterial. For presence it is ln r, as ln c soon has no effect.
+    lower_rate = rate * (1 - _NUDGE)
+    if settings.index == "presence":
+        lower_rate = -math.log1p((1 - _NUDGE) * math.expm1(-rate))
     nudged = [
         (index * _negative_binomial(sizes, mean * (1 + _NUDGE), patchiness)) @ caught,
-        (signs(rate * (1 + _NUDGE)) * prior) @ caught,
+        (signs(lower_rate) * prior) @ caught,
         (index * _negative_binomial(sizes, mean, patchiness + _NUDGE)) @ caught,
     ]
     by_mean, by_rate, by_patchiness = ((other - table) / _NUDGE for other in nudged)
