@@ -186,7 +186,7 @@ class Lattice:
         if len(self.offsets) > 1:
             # Each cluster moves as a whole to stand on a site, which keeps its shape.
             steps, xy = steps[held], self._footed(xy[held])
-            held = self.ground.holds(xy[:, None] + self.offsets, self.spacing).all(axis=1)
+            held = np.asarray(self.ground.holds(xy[:, None] + self.offsets, self.spacing).all(1))
         return steps[held], xy[held]
 
 

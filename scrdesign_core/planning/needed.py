@@ -62,7 +62,7 @@ class _Hunt:
     """A search for the least whole level of effort that reaches the target.
 
     It guesses that RSE falls as 1/√effort, and ends when one level reaches the target and the one
-    below does not. Levels that cannot be laid out count as too high.
+    below does not. A level that cannot be laid out counts as too high, unless a higher one could.
     """
 
     def __init__(self, target: float, fewest: int, most: int, first: int) -> None:
@@ -78,7 +78,8 @@ class _Hunt:
             yield level
             self._steps += 1
             rse = self.trials[level].rse if level in self.trials else 0
-            if rse <= self.target:
+            too_low = level not in self.trials and level < max(self.trials, default=0)
+            if rse <= self.target and not too_low:
                 self._enough = level
             else:
                 self._short = level

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,17 @@ if TYPE_CHECKING:
 _USUAL = (0.1, *np.arange(0.25, 4.01, 0.25))
 _WIDER = (4.5, 5, 6, 7, 8, 10)
 _HALVINGS = 5
+_FEWEST_MOVEMENTS = 5
+
+
+class _Row(NamedTuple):
+    n: float
+    r: float
+    m: float
+    rse: float
+
+
+_Rows = dict[float, _Row]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,41 +82,43 @@ def optimal_spacing_steps(
     if present == math.inf:
         raise InputError("Traps at one place have no spacing. Give traps at two or more places.")
     held = _with_fixed_hazards(survey, traps)
-    rows: dict[float, tuple[float, float, float, float]] = {}
+    rows: _Rows = {}
     total = len(_USUAL) + 2 * _HALVINGS + len(_WIDER)
 
     def so_far(progress: float) -> OptimalSpacing:
-        best = min(rows, key=lambda spacing: rows[spacing][-1])
-        rse = rows[best][-1]
+        best = _best(rows, method)
+        rse = rows[best].rse
         best = best if rse < math.inf else present
-        curve = frame([(s, *rows[s]) for s in sorted(rows)], ["spacing", "n", "r", "m", "rse"])
+        curve = frame([(s, *rows[s]) for s in sorted(rows)], ["spacing", *_Row._fields])
         return OptimalSpacing(best, rse, curve, _rescaled(traps, best / present), progress)
 
-    for spacing in _spacings(rows, survey.detection.half_normal.sigma):
+    for spacing in _spacings(rows, survey.detection.half_normal.sigma, method):
         layout = _rescaled(held, spacing / present)
         there = on_open_ground(survey, layout, density)
         counts = expected_counts(there, layout)
-        rows[spacing] = (counts.n, counts.r, counts.m, precision.of(there, layout))
+        rows[spacing] = _Row(counts.n, counts.r, counts.m, precision.of(there, layout))
         yield so_far(len(rows) / (total + 1))
     yield so_far(1.0)
 
 
-def _spacings(
-    rows: dict[float, tuple[float, float, float, float]], sigma: float
-) -> Iterator[float]:
+def _spacings(rows: _Rows, sigma: float, method: str) -> Iterator[float]:
     """Each spacing to try, given the rows so far: a scan, then ever closer about the best."""
-
-    def best() -> float:
-        return min(rows, key=lambda spacing: rows[spacing][-1])
-
     yield from (float(sigma * each) for each in _USUAL)
     for each in _WIDER:
-        if best() == max(rows):
+        if _best(rows, method) == max(rows):
             yield sigma * each
-    for _ in range(_HALVINGS if rows[best()][-1] < math.inf else 0):
-        tried, middle = sorted(rows), best()
-        at = tried.index(middle)
-        yield from ((s + middle) / 2 for s in tried[max(at - 1, 0) : at + 2] if s != middle)
+    for _ in range(_HALVINGS):
+        tried, middle = sorted(rows), _best(rows, method)
+        if rows[middle].rse < math.inf:
+            at = tried.index(middle)
+            yield from ((s + middle) / 2 for s in tried[max(at - 1, 0) : at + 2] if s != middle)
+
+
+def _best(rows: _Rows, method: str) -> float:
+    """Where lone traps recapture often, the rule would part them until no animal met two."""
+    fooled = {s for s, row in rows.items() if row.r > row.n and row.m < _FEWEST_MOVEMENTS}
+    sound = [s for s in rows if method != "rule" or s not in fooled]
+    return min(sound or rows, key=lambda spacing: rows[spacing].rse)
 
 
 def _rescaled(traps: Traps, factor: float) -> Traps:

@@ -139,4 +139,6 @@ class Maker:
             with closing(made):
                 yield from ((design.progress, design.traps) for design in made)
         else:
-            yield 1.0, getattr(made, "traps", made)
+            traps: Any = getattr(made, "traps", made)
+            checks.instance("What the layout function returned", traps, Traps)
+            yield 1.0, traps
