@@ -12,7 +12,7 @@ _FOLDERS = [
     "planning",
     "scenarios",
     "files",
-]  # noqa: E501
+]
 
 
 def __getattr__(name: str) -> Any:

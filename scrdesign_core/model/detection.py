@@ -103,9 +103,9 @@ class Detection(Value):
         hazard.to_hazard(self.curve, values.reshape(-1))
         return values
 
-    def probability(self, distance: ArrayLike) -> Floats:
-        """The chance of detection at one trap on one occasion."""
-        return -np.expm1(-self.hazard(distance))
+    def probability(self, distance: ArrayLike, occasions: int = 1) -> Floats:
+        """The chance that one trap detects an animal at least once in so many occasions."""
+        return -np.expm1(-occasions * self.hazard(distance))
 
     def radius(self, share: float) -> float:
         """The distance from its centre within which an animal has this share of its detections."""

@@ -12,11 +12,15 @@ from ..model.strips import Strips, runs_within
 from ..model.survey import Survey
 
 
-def mean_spacing(xy: Floats) -> float:
-    """The mean distance from a trap to its nearest neighbour; inf for a lone trap."""
+def nearest_distances(xy: Floats) -> Floats:
+    """The distance from each trap to its nearest neighbour; inf for a lone trap."""
     from scipy.spatial import KDTree
 
-    return float(KDTree(xy).query(xy, k=2)[0][:, 1].mean())
+    return KDTree(xy).query(xy, k=2)[0][:, 1]
+
+
+def mean_spacing(xy: Floats) -> float:
+    return float(nearest_distances(xy).mean())
 
 
 def overlap_index(survey: Survey) -> float:

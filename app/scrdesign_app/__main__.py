@@ -1,0 +1,5 @@
+"""``python -m scrdesign_app`` is the ``scrdesign`` command."""
+
+from .cli import main
+
+main()

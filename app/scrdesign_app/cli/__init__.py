@@ -1,0 +1,44 @@
+"""The ``scrdesign`` command."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from scrdesign_core import InputError
+from scrdesign_core.files.scenario import package_version
+
+from .design import design, evaluate
+from .serve import serve
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (serve, design, evaluate):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _alone(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Design spatial capture-recapture surveys. With no command, open the dashboard."""
+    if version:
+        print(f"scrdesign {package_version()}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        serve()
+
+
+def main() -> None:
+    # A Windows console or a redirected stream may not be able to encode σ.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="scrdesign")
+    except InputError as error:
+        hint = (
+            f" (On the command line: --{error.option.replace('_', '-')}.)" if error.option else ""
+        )
+        print(f"Error: {error}{hint}", file=sys.stderr)
+        sys.exit(2)

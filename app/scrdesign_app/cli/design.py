@@ -1,0 +1,123 @@
+"""``scrdesign design`` and ``scrdesign evaluate``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from scrdesign_core import Scenario
+from scrdesign_core import evaluate as evaluate_traps
+from scrdesign_core.files.output import check_output, write_atomically
+from scrdesign_core.files.scenario import write_scenario
+from scrdesign_core.files.trap_formats import encoded_traps, export_notes
+from scrdesign_core.files.writing import trap_format, traps_bytes
+from scrdesign_core.model.steps import finish
+from scrdesign_core.model.text import counted, length_text
+from scrdesign_core.scenarios.designing import design_steps
+from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
+
+from .inputs import scenario_from
+from .options import ANIMAL, HABITAT, LAYOUT, READING, AsJson, with_options
+from .output import show, with_progress
+
+_AREA = "A boundary file, a saved scenario, or an example: mountain, square, trails or meadow."
+Layout = Annotated[str, typer.Argument(help="A file of traps, a saved scenario, or an example.")]
+_Save = Annotated[Path | None, typer.Option(help="Save the scenario, to open in the dashboard.")]
+
+
+@with_options(LAYOUT, ANIMAL, HABITAT, READING)
+def design(
+    area: Annotated[str, typer.Argument(help=_AREA)],
+    out: Annotated[
+        Path | None, typer.Option(help="Write the traps: .csv .xlsx .gpx .kml .geojson .gpkg")
+    ] = None,
+    format: Annotated[str | None, typer.Option(help="Format of --out: secr or oscr, say.")] = None,
+    save: _Save = None,
+    as_json: AsJson = False,
+    *,
+    given: dict[str, Any],
+) -> None:
+    """Place traps in a study area, and predict the survey's precision."""
+    for path in filter(None, (out, save)):
+        check_output(path)
+    scenario, notes = scenario_from(area, "region", given)
+    if out is not None:
+        # Tried with one trap, so that a format that cannot be written fails before the search.
+        traps_bytes(scenario.sites.subset([0]), trap_format(out, format))
+    # A saved layout is kept unless an option asks for something else.
+    if scenario.traps is None or given.keys() - READING.keys():
+        if scenario.layout == OWN and "layout" not in given:
+            scenario = scenario.replace(layout=OPTIMISED)
+        scenario = designed(scenario.replace(keep_layout=False))
+    text, data = _described(scenario)
+    if out is not None:
+        format = trap_format(out, format)
+        write_atomically(out, encoded_traps(scenario.traps, format, None))
+        notes += [*export_notes(scenario.traps, format), f"Wrote {out}."]
+    _finish(scenario, text, data, notes, save, as_json)
+
+
+@with_options(ANIMAL, HABITAT, READING)
+def evaluate(
+    layout: Layout, save: _Save = None, as_json: AsJson = False, *, given: dict[str, Any]
+) -> None:
+    """Predict the counts and precision of a layout that you already have."""
+    if save is not None:
+        check_output(save)
+    scenario, notes = laid_out(layout, given)
+    _finish(scenario, *_described(scenario), notes, save, as_json)
+
+
+def laid_out(layout: str, given: dict[str, Any]) -> tuple[Scenario, list[str]]:
+    """A scenario that has traps, from a command's ``Layout`` argument."""
+    scenario, notes = scenario_from(layout, "layout", given)
+    return scenario if scenario.traps else designed(scenario), notes
+
+
+def designed(scenario: Scenario) -> Scenario:
+    return finish(with_progress("Designing", design_steps(scenario, warm=False))).scenario
+
+
+def _finish(
+    scenario: Scenario,
+    text: str,
+    data: dict[str, Any],
+    notes: list[str],
+    save: Path | None,
+    as_json: bool,
+) -> None:
+    if save is not None:
+        write_scenario(scenario, save)
+        notes.append(f"Saved {save}.")
+    show(text, data, [*notes, *scenario.notes], as_json)
+
+
+def _described(scenario: Scenario) -> tuple[str, dict[str, Any]]:
+    survey, traps = scenario.survey, scenario.traps
+    assert traps is not None
+    evaluation = evaluate_traps(survey, traps, fixed_n=scenario.fixed_n)
+    how = f"criterion {scenario.criterion}" if scenario.layout == OPTIMISED else scenario.layout
+    lines = [
+        f"{scenario.area.name}: {counted(len(traps), 'trap')} ({how}), "
+        f"{length_text(traps.span)} across",
+        repr(survey),
+        repr(evaluation),
+    ]
+    data = {
+        **evaluation.as_dict(),
+        "n_traps": len(traps),
+        "layout": scenario.layout,
+        "criterion": scenario.criterion if scenario.layout == OPTIMISED else None,
+        "seed": scenario.seed,
+        **scenario.lengths,
+        "crs": traps.crs,
+        "traps": [
+            {"id": i, "x": x, "y": y}
+            for i, (x, y) in zip(traps.ids, traps.xy.tolist(), strict=True)
+        ],
+    }
+    if (second := scenario.second_survey) is not None:
+        other = evaluate_traps(second, traps, fixed_n=scenario.fixed_n)
+        lines += ["Second species", repr(other)]
+        data["second_species"] = other.as_dict()
+    return "\n".join(lines), data

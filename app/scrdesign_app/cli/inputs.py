@@ -1,0 +1,113 @@
+"""From a command's file and options to a scenario."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from scrdesign_core import SHAPES, InputError, Scenario, examples
+from scrdesign_core.files.reading import load
+from scrdesign_core.files.scenario import is_scenario, read_scenario
+from scrdesign_core.model import checks
+from scrdesign_core.scenarios.designing import SEARCH_OPTIONS
+from scrdesign_core.scenarios.layers import ROLES, founded_on, with_layer
+
+from .options import READING, flag
+
+_ASSUMED = {"sigma": " m", "lambda0": "", "density": " per km²", "occasions": ""}
+_LAYOUT_OPTIONS = {
+    **{name: name for name in ("spacing", "rotation", "cluster_size", "snap")},
+    "rotation_blocks": "blocks",
+}
+
+
+def scenario_from(source: str, role: str, given: dict[str, Any]) -> tuple[Scenario, list[str]]:
+    """The scenario, and notes on what was understood or assumed.
+
+    ``source`` is a saved scenario, an example's name, or a file in this role of `ROLES`.
+    """
+    notes: list[str] = []
+    settings = _settings(given)
+    layers = [(name, path) for name in ROLES for path in _listed(given.get(name))]
+    if source in examples.EXAMPLES and not Path(source).is_file():
+        scenario = examples.load(source)
+    elif is_scenario(source):
+        scenario = read_scenario(source)
+    else:
+        layers = sorted([(role, Path(source)), *layers], key=lambda layer: _order(layer[0]))
+        scenario = None
+    is_new = scenario is None
+    for role, path in layers:
+        layer = _read(role, path, given, notes)
+        if scenario is None:
+            scenario = founded_on(role, layer, path.stem, settings.get("sigma"))
+        scenario, more = with_layer(scenario, role, layer, path.stem, may_move=False)
+        notes += more
+    assert scenario is not None
+    if is_new:
+        notes += _assumptions(scenario, settings)
+    for name in ("search_options", "layout_options"):
+        if name in settings:
+            settings[name] = {**getattr(scenario, name), **settings[name]}
+    return scenario.replace(**settings), notes
+
+
+def _order(role: str) -> int:
+    """The layers that can found an area come first, the boundary before all."""
+    founders = ("region", "mask", "sites", "layout")
+    return founders.index(role) if role in founders else len(founders)
+
+
+def _listed(value: Any) -> list[Path]:
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def _read(role: str, path: Path, given: dict[str, Any], notes: list[str]) -> Any:
+    options = {name: given[name] for name in READING if name in given}
+    reading = load(ROLES[role].kind, path, **options)
+    notes += [f"{path.name}: {reading.summary}.", *reading.notes]
+    return reading.value
+
+
+def _assumptions(scenario: Scenario, settings: dict[str, Any]) -> list[str]:
+    has_effort = scenario.traps is not None and scenario.traps.effort is not None
+    missing = [n for n in _ASSUMED if n not in settings and not (n == "occasions" and has_effort)]
+    values = ", ".join(
+        f"{flag(name)} {getattr(scenario, name):g}{_ASSUMED[name]}" for name in missing
+    )
+    return [f"Assumed {values}. Set these for your species."] if missing else []
+
+
+def _settings(given: dict[str, Any]) -> dict[str, Any]:
+    own = Scenario.__dataclass_fields__.keys() - {"traps"}
+    settings = {name: value for name, value in given.items() if name in own}
+    if "traps" in given:
+        settings["n_traps"] = given["traps"]
+    if "g0" in given:
+        if "lambda0" in given:
+            raise InputError("Both --g0 and --lambda0 are given. Give one of them.")
+        settings["lambda0"] = -math.log1p(-checks.fraction("--g0", given["g0"]))
+    if "shape" in given:
+        settings["shape"] = checks.choice("--shape", given["shape"].upper(), SHAPES)
+    if any(name.startswith("second_") for name in given):
+        settings["second_species"] = True
+    for name in ("density_effect", "detection_effect", "covariate_range"):
+        if name in given:
+            settings[f"{name}s"] = dict(_named_numbers(name, text) for text in given[name])
+    if search := {name: given[name] for name in SEARCH_OPTIONS if name in given}:
+        settings["search_options"] = search
+    if pattern := {key: given[name] for name, key in _LAYOUT_OPTIONS.items() if name in given}:
+        settings["layout_options"] = pattern
+    return settings
+
+
+def _named_numbers(option: str, text: str) -> tuple[str, Any]:
+    is_range = option == "covariate_range"
+    name, _, numbers = text.rpartition("=")
+    try:
+        values = [float(number) for number in numbers.split(":")]
+    except ValueError:
+        values = []
+    if not name or len(values) != 1 + is_range:
+        form = "elevation=500:2000" if is_range else "ruggedness=0.5"
+        raise InputError(f"{flag(option)} is {text!r}. Write it like {form}.")
+    return name, values if is_range else values[0]

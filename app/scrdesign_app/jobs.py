@@ -1,0 +1,113 @@
+"""Background work for every user of one server, shared fairly on a bounded pool of threads.
+
+A job is a generator of results. Workers run one step of a job at a time and take the users in
+turn, so that one user's long simulation cannot hold up another's search. Urgent jobs, which
+answer a slider, go before all others.
+"""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from scrdesign_core.model.steps import CORES
+
+
+@dataclass(eq=False)
+class Job:
+    """``report(result)`` follows each step and ``finish(error)`` the last, on a worker thread."""
+
+    owner: Hashable
+    start: Callable[[], Iterator[Any]]
+    report: Callable[[Any], None]
+    finish: Callable[[Exception | None], None]
+    urgent: bool = False
+    not_before: float = 0.0
+    cancelled: bool = False
+    steps: Iterator[Any] | None = field(default=None, repr=False)
+
+
+class Scheduler:
+    def __init__(self, workers: int = CORES) -> None:
+        self._workers = workers
+        self._changed = threading.Condition()
+        self._urgent: deque[Job] = deque()
+        self._queues: dict[Hashable, deque[Job]] = {}
+        self._background_running = 0
+        self._threads: list[threading.Thread] = []
+
+    def submit(self, job: Job) -> None:
+        with self._changed:
+            # One spare thread, so that an urgent job never waits for a background step to end.
+            while len(self._threads) <= self._workers:
+                thread = threading.Thread(target=self._work, name="scrdesign-job", daemon=True)
+                self._threads.append(thread)
+                thread.start()
+            self._queue(job)
+
+    def cancel(self, job: Job) -> None:
+        """Stop the job after its current step."""
+        with self._changed:
+            job.cancelled, job.not_before = True, 0.0
+            self._changed.notify_all()
+
+    def _queue(self, job: Job) -> None:
+        (self._urgent if job.urgent else self._queues.setdefault(job.owner, deque())).append(job)
+        self._changed.notify_all()
+
+    def _work(self) -> None:
+        while True:
+            self._run_one_step()
+
+    def _run_one_step(self) -> None:
+        with self._changed:
+            while (job := self._take()) is None:
+                waits = [j.not_before - time.monotonic() for q in self._queues.values() for j in q]
+                self._changed.wait(min((max(wait, 0.01) for wait in waits), default=None))
+        unfinished = _advance(job)
+        with self._changed:
+            self._background_running -= not job.urgent
+            if unfinished:
+                self._queue(job)
+            self._changed.notify_all()
+
+    def _take(self) -> Job | None:
+        if self._urgent:
+            return self._urgent.popleft()
+        if self._background_running >= self._workers:
+            return None
+        now = time.monotonic()
+        for owner, queue in self._queues.items():
+            if job := next((job for job in queue if job.not_before <= now), None):
+                queue.remove(job)
+                # This user goes to the back of the line.
+                if rest := self._queues.pop(owner):
+                    self._queues[owner] = rest
+                self._background_running += 1
+                return job
+        return None
+
+
+def _advance(job: Job) -> bool:
+    """Run one step; return whether there are more."""
+    error = None
+    try:
+        if not job.cancelled:
+            if job.steps is None:
+                job.steps = iter(job.start())
+            job.report(next(job.steps))
+            return True
+        if close := getattr(job.steps, "close", None):
+            close()
+    except StopIteration:
+        pass
+    except Exception as caught:
+        error = caught
+    job.steps = None
+    job.finish(error)
+    return False
+
+
+SCHEDULER = Scheduler()

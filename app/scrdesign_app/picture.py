@@ -1,0 +1,61 @@
+"""A layout together with its own figures, so that the screen never mixes two designs."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from scrdesign_core import Scenario, Traps, coverage, evaluate
+from scrdesign_core.predict import Coverage, Evaluation
+from scrdesign_core.scenarios.designing import design_steps
+from scrdesign_core.search import Design
+
+from .plots.raster import Canvas, canvas_for
+
+# Seconds of search between pictures. Each picture costs a prediction and a repaint.
+_SEARCH_PER_PICTURE = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    scenario: Scenario
+    traps: Traps
+    evaluation: Evaluation
+    coverage: Coverage
+    second: Evaluation | None
+    canvas: Canvas
+    progress: float = 1.0
+    search: Design | None = None
+
+
+def picture_of(scenario: Scenario, progress: float = 1.0, search: Design | None = None) -> Picture:
+    """The figures for a scenario's traps as they stand."""
+    assert scenario.traps is not None
+    survey, traps, second = scenario.survey, scenario.traps, scenario.second_survey
+    return Picture(
+        scenario,
+        traps,
+        evaluate(survey, traps, fixed_n=scenario.fixed_n),
+        coverage(survey, traps),
+        evaluate(second, traps, fixed_n=scenario.fixed_n) if second else None,
+        canvas_for(survey.mask, scenario.sites),
+        progress,
+        search,
+    )
+
+
+def redesign_steps(scenario: Scenario, warm: bool = True) -> Iterator[Picture | None]:
+    """Pictures of the layout as it improves, and None for steps not worth showing."""
+    shown, due = np.empty((0, 2)), 0.0
+    spent, clock = 0.0, time.perf_counter()
+    for step in design_steps(scenario, warm=warm):
+        spent += time.perf_counter() - clock
+        assert step.scenario.traps is not None
+        xy = step.scenario.traps.xy
+        if step.progress >= 1 or (spent >= due and not np.array_equal(xy, shown)):
+            shown, due = xy, spent + _SEARCH_PER_PICTURE
+            yield picture_of(step.scenario, step.progress, step.search)
+        else:
+            yield None
+        clock = time.perf_counter()

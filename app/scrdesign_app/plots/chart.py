@@ -1,0 +1,60 @@
+"""What all plots share: the palette, the look, and how they reach the page."""
+
+from typing import Any
+
+import panel as pn
+from bokeh.models import NumeralTickFormatter
+from bokeh.plotting import figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
+INK = "#1d2a30"
+
+
+class Plot:
+    """A Bokeh figure that can be shown on a page or, alone, in a notebook."""
+
+    def __init__(self, drawing: Any, **layout: Any) -> None:
+        self.figure = drawing
+        self.pane = pn.pane.Bokeh(
+            drawing, **{"sizing_mode": "stretch_width", "margin": 0, **layout}
+        )
+
+    def push(self) -> None:
+        """Call after changing the figure: a notebook, unlike a server, does not notice."""
+        if self.pane._comms or any(
+            pn.state._views[ref][3] for ref in self.pane._models if ref in pn.state._views
+        ):
+            pn.io.push_notebook(self.pane)
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return self.pane
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        return self.pane._repr_mimebundle_(include, exclude)
+
+
+def chart(question: str, x_label: str, y_label: str, *, height: int = 290, **options: Any) -> Any:
+    """A figure titled by the question that it answers. Labels give their units."""
+    drawing: Any = figure(
+        title=question,
+        x_axis_label=x_label,
+        y_axis_label=y_label,
+        height=height,
+        sizing_mode="stretch_width",
+        **{"tools": "", "toolbar_location": None, **options},
+    )
+    drawing.title.update(text_font_size="14px", text_color=INK)
+    drawing.axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
+    drawing.grid.grid_line_color = "#e9edef"
+    drawing.outline_line_color = None
+    return drawing
+
+
+def as_percent(axis: Any) -> None:
+    axis.formatter = NumeralTickFormatter(format="0.[0]%")
+
+
+def plain_text(words: str) -> str:
+    """The user's words for a title or label, which Bokeh would read as TeX between $$ or \\[."""
+    return words.replace("$$", "$\u200b$").replace("\\", "\\\u200b")

@@ -1,0 +1,89 @@
+"""Habitat cells as an image, and candidate sites as dots or, when many, as an image too."""
+
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from scrdesign_core import Mask, Traps
+from scrdesign_core.model.checks import Floats, Ints
+
+# Past these, the browser would be slow to paint, so datashader reduces them first.
+_MOST_PIXELS, _MOST_DOTS = 160_000, 5_000
+_SITE_PIXELS = 400
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Which cell each pixel shows (−1 for none), and the image's place on the ground."""
+
+    cell: Ints
+    west: float
+    south: float
+    pixel: float
+
+    def image(self, values: Floats) -> dict[str, list[Any]]:
+        """The columns of a Bokeh image glyph."""
+        pixels = np.append(values, np.nan).astype(np.float32)[self.cell]
+        height, width = np.multiply(self.cell.shape, self.pixel)
+        return {
+            "image": [pixels],
+            "x": [self.west],
+            "y": [self.south],
+            "dw": [width],
+            "dh": [height],
+        }
+
+
+@dataclass(frozen=True)
+class Canvas:
+    habitat: Raster
+    sites: Traps
+    site_image: Raster | None
+
+
+_rasters: WeakKeyDictionary[Mask | Traps, Raster] = WeakKeyDictionary()
+
+
+def canvas_for(mask: Mask, sites: Traps) -> Canvas:
+    if len(sites) > _MOST_DOTS and sites not in _rasters:
+        _rasters[sites] = _shaded(sites.xy, float(np.ptp(sites.xy, axis=0).max()) / _SITE_PIXELS)
+    return Canvas(raster_of(mask), sites, _rasters.get(sites))
+
+
+def raster_of(mask: Mask) -> Raster:
+    if mask not in _rasters:
+        steps = (mask.xy - mask.xy.min(axis=0)) / mask.spacing
+        size = np.round(steps.max(axis=0)) + 1
+        if size.prod() > _MOST_PIXELS:
+            pixel = mask.spacing * np.sqrt(size.prod() / _MOST_PIXELS)
+            _rasters[mask] = _shaded(mask.xy, max(pixel, mask.spacing * size.max() / 1000))
+        else:
+            _rasters[mask] = _cell_by_cell(mask, steps, int(size[0]), int(size[1]))
+    return _rasters[mask]
+
+
+def _cell_by_cell(mask: Mask, steps: Floats, nx: int, ny: int) -> Raster:
+    low = mask.xy.min(axis=0)
+    cell = np.full((ny, nx), -1)
+    column, row = np.round(steps).astype(int).T
+    if np.abs(steps - np.round(steps)).max() < 0.2:
+        cell[row, column] = np.arange(len(mask))
+    else:  # a rotated grid would leave holes
+        centres = low + mask.spacing * np.indices((ny, nx)).reshape(2, -1)[::-1].T
+        cell.flat = np.where(mask.contains(centres), mask.nearest(centres), -1)
+    return Raster(cell, *(low - mask.spacing / 2), pixel=mask.spacing)
+
+
+def _shaded(xy: Floats, pixel: float) -> Raster:
+    """One of the points that fall in each pixel. New values then need only a look-up."""
+    import datashader
+    import pandas as pd
+
+    west, south = xy.min(axis=0) - pixel / 2
+    nx, ny = (np.ptp(xy, axis=0) // pixel + 2).astype(int).tolist()
+    canvas = datashader.Canvas(nx, ny, (west, west + nx * pixel), (south, south + ny * pixel))
+    points = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "index": np.arange(len(xy), dtype=float)})
+    index = canvas.points(points, "x", "y", datashader.max("index")).to_numpy()
+    return Raster(np.nan_to_num(index, nan=-1).astype(np.int64), west, south, pixel)

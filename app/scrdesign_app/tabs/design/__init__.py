@@ -1,0 +1,58 @@
+"""The Design tab: headline figures, the map, warnings, and details on request."""
+
+import param
+
+from ...forms import fields as f
+from ...picture import Picture
+from ...plots.design_map import DesignMap, surface_labels, surface_name
+from ...state import State
+from ...uploads import Uploads
+from ..tab import Tab, beside
+from .details import Details
+from .editor import Editor
+from .headline import headline_fields, key_field, warning_fields
+
+
+class DesignTab(Tab):
+    def __init__(self, state: State, uploads: Uploads) -> None:
+        super().__init__(state, uploads)
+        # The map takes what is left of the window below the headline.
+        height = {"height": "clamp(340px, calc(100vh - 232px), 1000px)"}
+        self.map = DesignMap(height=None, styles=height)
+        self._editor = Editor(state, self.map, self.refresh)
+        self._details = Details(self, self._editor)
+        margin = self.form(self._margin_fields, ["scenario"])
+        self.page[:] = [
+            self.form(
+                lambda: headline_fields(state), ["best_grid", "scenario"], busy=lambda: state.busy
+            ),
+            beside((self.map, "5 1 420px"), (margin, "1 1 250px")),
+            *self._details.parts,
+        ]
+        state.param.watch(self._follow_view, "scenario")
+
+    def update(self, picture: Picture) -> None:
+        self.map.show(picture, self.state.scenario)
+        self._details.update(picture)
+
+    def hide(self) -> None:
+        self._details.hide()
+
+    def _follow_view(self, event: param.parameterized.Event) -> None:
+        if event.old.view != event.new.view:
+            self._follow()
+
+    def _margin_fields(self) -> f.Fields:
+        state = self.state
+        yield f.select(
+            "surface",
+            "Map shows",
+            surface_name(state.scenario),
+            surface_labels(state.scenario),
+            lambda name: state.set_view(surface=name),
+            help="The chance is for an animal whose activity centre is in that cell.",
+        )
+        yield from self._editor.fields()
+        if state.picture is not None:
+            yield key_field(state.picture)
+            yield from warning_fields(state.picture)

@@ -1,0 +1,42 @@
+"""Scenarios on the built-in areas as short text, for the end of a web address."""
+
+import base64
+import binascii
+import json
+import zlib
+
+from ..files.scenario import area_to_document, from_document, to_document
+from ..model.errors import InputError
+from ..scenarios import Scenario
+from . import load
+
+# A browser's address bar holds about this many characters.
+_LONGEST = 60_000
+_LONGEST_UNPACKED = 5_000_000
+
+
+def to_link(scenario: Scenario) -> str:
+    """The scenario as text. Of the area, only what differs from the example is included."""
+    if scenario.area.example is None:
+        raise InputError(
+            "A link cannot hold an uploaded study area. Use Save, and share the file instead."
+        )
+    document = to_document(scenario)
+    original = area_to_document(load(scenario.area.example).area)
+    changed = {key: layer for key, layer in document["area"].items() if layer != original[key]}
+    document["area"] = {**changed, "example": scenario.area.example}
+    packed = zlib.compress(json.dumps(document, separators=(",", ":")).encode(), 9)
+    text = base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    if len(text) > _LONGEST:
+        raise InputError("This scenario is too large for a link. Use Save, and share the file.")
+    return text
+
+
+def from_link(text: str) -> Scenario:
+    try:
+        packed = base64.urlsafe_b64decode(text + "=" * (-len(text) % 4))
+        document = json.loads(zlib.decompressobj().decompress(packed, _LONGEST_UNPACKED))
+        name = document["area"]["example"]
+    except (binascii.Error, zlib.error, ValueError, KeyError, TypeError, RecursionError):
+        raise InputError("This link is cut short or damaged. Copy the whole link again.") from None
+    return from_document(document, lambda: load(name).area)

@@ -1,0 +1,147 @@
+"""Saved scenarios: versioned JSON that holds the area, every setting and the layout.
+
+To change the format, raise `VERSION`, upgrade older documents in `from_document`, and add a
+sample of the new version to the tests.
+"""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields, replace
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import mapping, shape
+
+from ..model.errors import InputError
+from ..model.mask import Mask
+from ..model.region import Region, Trails
+from ..model.traps import Traps
+from ..planning import Costs
+from ..scenarios import Scenario, StudyArea
+from .output import write_atomically
+from .sources import Source, opened
+
+FORMAT, VERSION = "scrdesign scenario", 1
+
+Document = dict[str, Any]
+
+
+def write_scenario(scenario: Scenario, path: str | Path) -> None:
+    """Save everything in one JSON file."""
+    write_atomically(path, scenario_bytes(scenario))
+
+
+def read_scenario(path: Source) -> Scenario:
+    """Open a file saved by `write_scenario` or by the dashboard."""
+    upload = opened(path)
+    try:
+        document = json.loads(upload.data)
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"{upload.name} is not a saved scenario, or is damaged. Open a file made with Save."
+        ) from None
+    return from_document(document)
+
+
+def is_scenario(path: Source) -> bool:
+    """Whether a file is a saved scenario, as against GeoJSON or anything else."""
+    return json.dumps(FORMAT).encode() in opened(path).data[:200]
+
+
+def scenario_bytes(scenario: Scenario) -> bytes:
+    return json.dumps(to_document(scenario), ensure_ascii=False, allow_nan=False).encode()
+
+
+def package_version() -> str:
+    try:
+        return version("scrdesign")
+    except PackageNotFoundError:  # run from a checkout that was never installed
+        return "unknown"
+
+
+def to_document(scenario: Scenario, *, with_area: bool = True) -> Document:
+    settings = {f.name: _plain(getattr(scenario, f.name)) for f in fields(scenario)[1:]}
+    document = {"format": FORMAT, "version": VERSION, "scrdesign": package_version()}
+    area = {"area": area_to_document(scenario.area)} if with_area else {}
+    return {**document, "settings": settings, **area}
+
+
+def area_to_document(area: StudyArea) -> Document:
+    return {f.name: _plain(getattr(area, f.name)) for f in fields(area)}
+
+
+def from_document(document: Any, base: Callable[[], StudyArea] | None = None) -> Scenario:
+    """The scenario in a parsed file. ``base`` supplies the layers that a link leaves out."""
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError("This file is not a saved scenario. Open a file made with Save.")
+    if document.get("version") != VERSION:
+        raise InputError(
+            f"This scenario is in format version {str(document.get('version'))[:20]}, and this "
+            f"scrdesign reads up to version {VERSION}. Install a newer scrdesign to open it."
+        )
+    try:
+        layers = _rebuilt(document["area"], _LAYERS)
+        if base is None:
+            area = StudyArea(**layers)
+        else:
+            area = base() if layers.keys() == {"example"} else replace(base(), **layers)
+        return Scenario(area).replace(**_rebuilt(document["settings"], _SETTINGS))
+    except InputError as error:
+        raise InputError(f"This scenario cannot be opened. {error}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, ShapelyError) as error:
+        raise InputError(
+            f"This scenario is damaged ({type(error).__name__}: {str(error)[:100]}). "
+            "Open an unedited copy."
+        ) from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Region | Trails):
+        return {"geometry": mapping(value.geometry), "crs": value.crs}
+    if isinstance(value, Traps | Mask):
+        covariates = {name: column.tolist() for name, column in value.covariates.items()}
+        common = {"xy": value.xy.tolist(), "covariates": covariates, "crs": value.crs}
+        if isinstance(value, Mask):
+            return {**common, "spacing": value.spacing}
+        effort = None if value.effort is None else value.effort.tolist()
+        return {**common, "ids": list(value.ids) if value.named else None, "effort": effort}
+    if isinstance(value, Costs):
+        return asdict(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _rebuilt(saved: Document, builders: Mapping[str, Callable[[Any], Any]]) -> Document:
+    return {
+        name: builders[name](value) if name in builders and value is not None else value
+        for name, value in saved.items()
+    }
+
+
+def _geometry(saved: Document) -> shapely.Geometry:
+    return shape(saved["geometry"])
+
+
+def _region(saved: Document) -> Region:
+    return Region(_geometry(saved), saved["crs"])
+
+
+_LAYERS: dict[str, Callable[[Any], Any]] = {
+    "region": _region,
+    "non_habitat": _region,
+    "excluded": _region,
+    "trails": lambda saved: Trails(_geometry(saved), saved["crs"]),
+    "sites": lambda saved: Traps(**saved),
+    "mask": lambda saved: Mask(**saved),
+    "strata": lambda saved: {name: _region(part) for name, part in saved.items()},
+    "covariates": lambda saved: tuple(Mask(**grid) for grid in saved),
+}
+_SETTINGS: dict[str, Callable[[Any], Any]] = {
+    "traps": lambda saved: Traps(**saved),
+    "costs": lambda saved: Costs(**saved),
+    "designs": lambda saved: {name: Traps(**traps) for name, traps in saved.items()},
+}

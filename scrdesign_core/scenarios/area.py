@@ -1,0 +1,148 @@
+"""Everything known about the ground, lined up in one coordinate system."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+
+from ..model import checks
+from ..model.checks import Value
+from ..model.covariates import Covariates, is_category, terms
+from ..model.errors import InputError
+from ..model.mask import Mask
+from ..model.projection import checked_crs, crs_name, lined_up
+from ..model.region import Region, Trails
+from ..model.text import area_text
+from ..model.traps import Traps
+
+_Result = TypeVar("_Result")
+
+STANDARDISED = " (standardised)"
+_KINDS = {
+    "region": Region,
+    "sites": Traps,
+    "mask": Mask,
+    "non_habitat": Region,
+    "excluded": Region,
+    "trails": Trails,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyArea(Value):
+    """A boundary, candidate sites or a habitat mask (at least one), and any further layers.
+
+    Animals live on ``excluded`` ground but traps cannot go there; neither uses ``non_habitat``.
+    ``mask`` says which cells are habitat. ``covariates`` are further grids, resampled as needed.
+    """
+
+    name: str
+    region: Region | None = None
+    sites: Traps | None = None
+    mask: Mask | None = None
+    non_habitat: Region | None = None
+    excluded: Region | None = None
+    trails: Trails | None = None
+    strata: Mapping[str, Region] = field(default_factory=dict)
+    covariates: tuple[Mask, ...] = ()
+    crs: str | None = None
+    example: str | None = None
+
+    def __post_init__(self) -> None:
+        checks.instance("The study area's name", self.name, str)
+        layers = {name: getattr(self, name) for name in _KINDS if getattr(self, name) is not None}
+        for name, layer in layers.items():
+            checks.instance(name, layer, _KINDS[name])
+        for grid in self.covariates:
+            checks.instance("A covariate grid", grid, Mask)
+        for stratum in self.strata.values():
+            checks.instance("A stratum", stratum, Region)
+        if not layers.keys() & {"region", "sites", "mask"}:
+            raise InputError("The study area is empty. Give a boundary, sites or a habitat mask.")
+        systems = [self.crs, *(layer.crs for layer in (*layers.values(), *self.covariates))]
+        crs = checked_crs(next((system for system in systems if system), None))
+        self._store(
+            **{name: in_system(layer, crs) for name, layer in layers.items()},
+            strata={str(name): part.to_crs(crs) for name, part in self.strata.items()},
+            covariates=tuple(self.covariates),
+            crs=crs,
+        )
+
+    @cached_property
+    def outline(self) -> Region:
+        """The boundary, or else the ground that the mask or the sites cover."""
+        if self.region is not None:
+            return self.region
+        if self.sites is not None:
+            hull = shapely.convex_hull(shapely.multipoints(self.sites.xy))
+            return Region(hull.buffer(max(1.0, self.sites.span / 100)), self.crs)
+        assert self.mask is not None
+        return _ground_of(self.mask)
+
+    @cached_property
+    def grids(self) -> tuple[Mask, ...]:
+        """Every source of covariates, each number also standardised within the outline.
+
+        Candidate sites count as a grid, so that a trap moved off them takes the nearest's values.
+        """
+        grids = [grid for grid in (self.mask, *self.covariates) if grid and grid.covariates]
+        if self.sites is not None and self.sites.covariates:
+            grids.insert(0, Mask(self.sites.xy, 1e9, self.sites.covariates, self.crs))
+        return tuple(replace(grid, covariates=self._standardised(grid)) for grid in grids)
+
+    @cached_property
+    def terms(self) -> list[str]:
+        """The covariates, and levels of categories, that can take a slope."""
+        names = [term for grid in self.grids for term in terms(grid.covariates)]
+        return list(dict.fromkeys(name for name in names if not name.endswith(STANDARDISED)))
+
+    def standardised_term(self, term: str) -> str:
+        """The column on which a slope per standard deviation acts. Levels stay 0 or 1."""
+        checks.choice("The covariate", term, self.terms)
+        is_number = any(term + STANDARDISED in grid.covariates for grid in self.grids)
+        return term + STANDARDISED if is_number else term
+
+    def remembered(self, build: Callable[..., _Result], *arguments: Any) -> _Result:
+        """``build(self, *arguments)``, cached for as long as this area lives."""
+        return self._cache(build, *arguments)
+
+    @cached_property
+    def _cache(self) -> Callable[..., Any]:
+        return lru_cache(maxsize=48)(lambda build, *arguments: build(self, *arguments))
+
+    def _standardised(self, grid: Mask) -> Covariates:
+        inside = self.outline.contains(lined_up(grid.xy, grid.crs, self.crs))
+        columns = dict(grid.covariates)
+        for name, column in grid.covariates.items():
+            if not is_category(column) and not name.endswith(STANDARDISED):
+                sample = column[inside] if inside.sum() > 1 else column
+                columns[name + STANDARDISED] = (column - sample.mean()) / (sample.std() or 1.0)
+        return columns
+
+    def __repr__(self) -> str:
+        return f"StudyArea({self.name!r}, {area_text(self.outline.area_km2)}, {crs_name(self.crs)})"
+
+
+def in_system(layer: Any, crs: str | None) -> Any:
+    """Any layer in ``crs``. A mask in another system is laid afresh, since its cells turn."""
+    if not isinstance(layer, Mask):
+        return layer.to_crs(crs)
+    if crs is None or layer.crs == crs:
+        return layer
+    if layer.crs is None:
+        return replace(layer, crs=crs)
+    return Mask.within(_ground_of(layer).to_crs(crs), layer.spacing).with_covariates(layer)
+
+
+def _ground_of(mask: Mask) -> Region:
+    """The union of a mask's cells, built from runs of neighbours so that it is quick."""
+    strips, half = mask.strips, 0.51 * mask.spacing
+    breaks = (np.abs(np.diff(strips.x) - mask.spacing) > half) | (np.abs(np.diff(strips.y)) > half)
+    first = np.append(0, np.flatnonzero(breaks) + 1)
+    last = np.append(first[1:], len(mask)) - 1
+    south, north = np.minimum.reduceat(strips.y, first), np.maximum.reduceat(strips.y, first)
+    runs = shapely.box(strips.x[first] - half, south - half, strips.x[last] + half, north + half)
+    return Region(shapely.union_all(runs), mask.crs)

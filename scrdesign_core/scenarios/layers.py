@@ -1,0 +1,158 @@
+"""Bringing the user's own boundary, stations and other layers into a scenario."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ..model import checks
+from ..model.errors import InputError
+from ..model.mask import Mask
+from ..model.projection import lined_up
+from ..model.region import Region
+from ..model.text import length_text
+from ..model.traps import Traps
+from .area import StudyArea
+from .scenario import OPTIMISED, OWN, Scenario
+
+
+class Role(NamedTuple):
+    label: str
+    kind: str  # what to read the file as
+    meaning: str
+
+
+ROLES = {
+    "region": Role("boundary", "region", "The outline of the area in which traps may be set."),
+    "sites": Role("candidate sites", "traps", "The places from which traps are chosen."),
+    "layout": Role("layout", "traps", "Your own stations, to be evaluated as they are."),
+    "stations": Role("existing stations", "traps", "Stations that must stay in every layout."),
+    "excluded": Role("excluded ground", "region", "Animals live there, but traps cannot be set."),
+    "non_habitat": Role("non-habitat", "region", "No animal lives there, and no trap is set."),
+    "trails": Role("trails", "trails", "Trails or roads near which traps must stay."),
+    "strata": Role("strata", "strata", "Zones that must each hold some traps."),
+    "mask": Role("habitat mask", "mask", "The cells in which animals live, with any covariates."),
+    "covariates": Role("covariates", "mask", "A grid of values, such as elevation or vegetation."),
+}
+# Any of these is enough for a study area.
+_FOUNDING = ("region", "sites", "mask", "layout")
+
+
+def founded_on(role: str, layer: Any, name: str, sigma: float | None = None) -> Scenario:
+    """Usual settings in a new area: a boundary, sites, a mask or the ground round a layout."""
+    if role != "layout":
+        return Scenario(StudyArea(name, **{role: layer}))
+    hull = shapely.convex_hull(shapely.multipoints(layer.xy))
+    margin = layer.span / 20 or checks.positive("The movement scale σ", sigma or 1)
+    return Scenario(StudyArea(name, Region(hull.buffer(margin), layer.crs)))
+
+
+def with_layer(
+    scenario: Scenario, role: str, layer: Any, name: str, *, may_move: bool = True
+) -> tuple[Scenario, list[str]]:
+    """The scenario with ``layer`` in this role, and notes on what was decided.
+
+    A boundary, sites, mask or layout that lies elsewhere starts a new area called ``name``.
+    """
+    area, notes = scenario.area, []
+    apart = _distance_apart(area, layer)
+    if role in _FOUNDING and may_move and (apart or (area.example and role != "layout")):
+        if not area.example:
+            notes.append(f"It lies {length_text(apart)} from {area.name}, so it starts a new area.")
+        scenario = moved_to(scenario, founded_on(role, layer, name, scenario.sigma).area)
+    elif apart:
+        raise InputError(
+            f"The {ROLES[role].label} in {name} and the study area are {length_text(apart)} "
+            "apart. Upload the boundary first, or check the file's coordinate system, its units, "
+            "and that x and y are not swapped.",
+            option="crs",
+        )
+    if role in ("layout", "stations"):
+        return _with_traps(scenario, layer, role, notes), notes
+    if role == "sites" and layer.effort is not None:
+        layer = replace(layer, effort=None)
+        notes.append("Past effort is ignored: a chosen site runs on every occasion.")
+    if role == "covariates":
+        if not layer.covariates:
+            raise InputError(f"{name} holds positions but no values. Add a covariate column.")
+        layer = (*scenario.area.covariates, layer)
+    changed = with_area(scenario, **{role: layer})
+    return (changed.replace(trail_distance=0.0) if role == "trails" else changed), notes
+
+
+def with_area(scenario: Scenario, **layers: Any) -> Scenario:
+    """Change the area's layers, dropping the settings that named a covariate now gone."""
+    area = replace(scenario.area, **layers)
+    named = ("density_effects", "detection_effects", "covariate_ranges")
+    kept = {
+        name: {k: v for k, v in getattr(scenario, name).items() if k in area.terms}
+        for name in named
+    }
+    return scenario.replace(area=area, **kept)
+
+
+def with_zone(scenario: Scenario, role: str, corners: Any) -> Scenario:
+    """Add a drawn polygon to the ``excluded`` ground or the ``non_habitat``."""
+    if len(corners) < 3:
+        raise InputError("A zone needs three corners or more. Click the map to add them.")
+    drawn = Region(shapely.Polygon(corners), scenario.area.crs)
+    before = getattr(scenario.area, role)
+    merged = drawn if before is None else Region(before.geometry.union(drawn.geometry), drawn.crs)
+    return with_area(scenario, **{role: merged})
+
+
+def moved_to(scenario: Scenario, area: StudyArea) -> Scenario:
+    """The same animal and survey in another area, without what belonged to the old ground."""
+    blank = Scenario(area)
+    local = (
+        "area traps pinned keep_layout designs base density_effects detection_effects "
+        "covariate_ranges trail_distance min_distance site_spacing buffer cell_size closed "
+        "layout_options"
+    )
+    layout = OPTIMISED if scenario.layout == OWN else scenario.layout
+    return scenario.replace(layout=layout, **{name: getattr(blank, name) for name in local.split()})
+
+
+def _with_traps(scenario: Scenario, traps: Traps, role: str, notes: list[str]) -> Scenario:
+    if scenario.area.crs is None and traps.crs is not None:
+        scenario = with_area(scenario, crs=traps.crs)
+    if role == "stations":
+        if traps.effort is not None:
+            notes.append("Past effort is ignored: these stations run on every occasion.")
+        return scenario.replace(
+            traps=replace(traps, effort=None),
+            pinned=range(len(traps)),
+            n_traps=max(scenario.n_traps, len(traps)),
+            layout=OPTIMISED if scenario.layout == OWN else scenario.layout,
+            keep_layout=False,
+        )
+    occasions = scenario.occasions
+    if (effort := traps.effort) is not None:
+        if effort.shape[1] == 1 and effort.max() > 1:
+            days = np.arange(np.ceil(effort.max()))
+            effort = np.clip(effort - days, 0, 1)
+        occasions = effort.shape[1]
+        traps = replace(traps, effort=effort)
+        notes.append(f"The file's effort sets the number of occasions to {occasions}.")
+    return scenario.replace(
+        traps=traps, pinned=(), n_traps=len(traps), occasions=occasions, layout=OWN
+    )
+
+
+def _distance_apart(area: StudyArea, layer: Any) -> float:
+    """Metres between a layer and the area; 0 where they overlap or are near neighbours."""
+    parts = list(layer.values()) if isinstance(layer, dict) else [layer]
+    xy = np.vstack(
+        [
+            p.xy if isinstance(p, Traps | Mask) else shapely.get_coordinates(p.geometry)
+            for p in parts
+        ]
+    )
+    try:
+        xy = lined_up(xy, parts[0].crs, area.crs)
+    except InputError:  # too far round the Earth for the area's projection
+        return 1e7
+    outline = area.outline.geometry
+    apart = shapely.box(*xy.min(axis=0), *xy.max(axis=0)).distance(outline.envelope)
+    return apart if apart > np.sqrt(outline.area) / 2 else 0.0

@@ -1,0 +1,217 @@
+"""Candidate sites and habitat cells that suit σ and the area, and are never empty or giant."""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import shapely
+
+from ..model.checks import Floats
+from ..model.errors import InputError
+from ..model.mask import Mask
+from ..model.region import Region, Trails
+from ..model.text import area_text, length_text
+from ..model.traps import Traps
+from .area import StudyArea
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
+# Automatic lengths come from this ladder, so that sites and cells stay put under a small change.
+_LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+# Past these counts, sites and cells grow coarser so that the dashboard stays quick.
+_USUAL_SITES, _USUAL_CELLS = 4_000, 8_000
+# An area of more than this many σ² cannot be resolved in full; a window of it is used instead.
+_LARGEST_AREA = 20_000
+_SITES_PER_TRAP, _FEWEST_SITES, _FEWEST_CELLS = 5, 200, 400
+
+
+class Frame(NamedTuple):
+    """Where sites are laid and how closely. ``window`` is the side of the part used, if not all."""
+
+    spacing: float
+    window: float | None
+    trail_distance: float | None
+
+
+def rounded_down(length: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(length))
+    return max(round(step * decade, 9) for step in _LADDER if step * decade <= length * (1 + 1e-9))
+
+
+def rounded_up(length: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(length))
+    return min(round(step * decade, 9) for step in _LADDER if step * decade >= length * (1 - 1e-9))
+
+
+def frame_for(
+    area: StudyArea, sigma: float, n_traps: int, spacing: float | None, trail_distance: float | None
+) -> Frame:
+    """Sites 2σ/3 apart, as in Durbach et al. (2021): closer if traps need room, up to σ if many."""
+    if area.trails is None:
+        trail_distance = None
+    ground = area.remembered(reachable, None).geometry.area
+    window = None
+    if spacing is None and area.sites is None and ground > _LARGEST_AREA * sigma**2:
+        window = rounded_down(sigma * math.sqrt(max(_USUAL_SITES / 2, 12 * n_traps)))
+        ground = area.remembered(reachable, window).geometry.area
+    if spacing is None:
+        wanted = max(_FEWEST_SITES, _SITES_PER_TRAP * n_traps)
+        roomy = math.sqrt(ground / wanted)
+        if trail_distance is not None:
+            trails = area.remembered(_usable_trails, window)
+            roomy = min(roomy, trails.geometry.length / (3 * n_traps))
+        usual = np.clip(math.sqrt(ground / _USUAL_SITES), 2 * sigma / 3, sigma)
+        spacing = rounded_down(min(usual, roomy))
+    return Frame(spacing, window, trail_distance)
+
+
+def cell_size_for(area: StudyArea, sigma: float, frame: Frame, closed: bool) -> float:
+    """At most 0.6σ, which is safe; up to 0.8σ where that would make very many cells."""
+    ground = area.remembered(_covered, frame.window).geometry.area
+    size = float(np.clip(math.sqrt(ground / _USUAL_CELLS), 0.6 * sigma, 0.8 * sigma))
+    if closed:
+        size = min(size, math.sqrt(ground / _FEWEST_CELLS))
+    if area.mask is None:
+        return rounded_down(size)
+    # The user's own cells are used as they are, unless they are needlessly many.
+    keep = frame.window is None and (len(area.mask) <= 2.5 * _USUAL_CELLS)
+    return area.mask.spacing if keep or size < area.mask.spacing * 1.3 else rounded_down(size)
+
+
+def reachable(area: StudyArea, window: float | None) -> Region:
+    """The ground on which traps may stand."""
+    ground = (area.outline if window is None else area.remembered(_covered, window)).geometry
+    for barred in (area.non_habitat, area.excluded):
+        ground = ground if barred is None else ground.difference(barred.geometry)
+    if ground.area == 0:
+        raise InputError(
+            "Excluded ground and non-habitat cover the whole study area, so no trap can be set. "
+            "Make them smaller."
+        )
+    return Region(ground, area.crs)
+
+
+def sites_in(area: StudyArea, frame: Frame) -> Traps:
+    """The user's sites, or a lattice, or sites along trails: those that can be reached."""
+    if area.sites is not None:
+        sites = area.sites
+        if sites.covariates:
+            sites = replace(sites, covariates=area.grids[0].covariates)
+    else:
+        sites = area.remembered(_lattice, frame.spacing, frame.window)
+        if frame.trail_distance is not None:
+            sites = _beside_trails(area.remembered(_usable_trails, frame.window), sites, frame)
+    usable = area.remembered(reachable, frame.window).contains(sites.xy)
+    if not usable.any():
+        raise InputError(
+            "No candidate site is inside the boundary and on ground that can be reached. "
+            "Use a closer site spacing, or check the boundary and the excluded ground."
+        )
+    return sites.subset(usable)
+
+
+def mask_for(
+    area: StudyArea, frame: Frame, buffer: float, cell_size: float, closed: bool, strays: bytes
+) -> Mask:
+    """The habitat around the area, and around ``strays``: the xy of any traps that lie beyond."""
+    if area.mask is not None and cell_size == area.mask.spacing and frame.window is None:
+        mask = replace(area.mask, covariates={})
+    else:
+        own = area.remembered(_anchor_tree, frame, buffer).data
+        anchors = np.vstack([own, np.frombuffer(strays).reshape(-1, 2)])
+        inside = area.region if closed else None
+        mask = Mask.around(Traps(anchors, crs=area.crs), buffer, cell_size, inside)
+    habitat = np.ones(len(mask), dtype=bool)
+    if area.mask is not None:
+        habitat &= area.mask.contains(mask.xy)
+    if closed and area.region is not None:
+        habitat &= area.region.contains(mask.xy)
+    if area.non_habitat is not None:
+        habitat &= ~area.non_habitat.contains(mask.xy)
+    if not habitat.any():
+        raise InputError(
+            f"No {length_text(cell_size)} cell is centred in habitat. "
+            "Use a smaller cell size, or less non-habitat."
+        )
+    mask = mask.subset(habitat)
+    for grid in area.grids:
+        mask = mask.with_covariates(grid)
+    return mask
+
+
+def strays_among(area: StudyArea, frame: Frame, buffer: float, xy: Floats) -> bytes:
+    """Those of ``xy`` that the area's own mask would not surround, as a key for `mask_for`."""
+    distance = area.remembered(_anchor_tree, frame, buffer).query(xy)[0]
+    return xy[distance > buffer / 4].tobytes()
+
+
+def window_note(area: StudyArea, window: float, sigma: float) -> str:
+    return (
+        f"At σ = {length_text(sigma)}, {area_text(area.outline.area_km2)} is far more than one "
+        f"survey can cover, so traps are placed in a central square of {length_text(window)}. "
+        "To use the whole area, raise the movement scale σ, or set the site spacing and cell size."
+    )
+
+
+def _anchor_tree(area: StudyArea, frame: Frame, buffer: float) -> "KDTree":
+    from scipy.spatial import KDTree
+
+    return KDTree(_anchors(area, frame, buffer))
+
+
+def _anchors(area: StudyArea, frame: Frame, buffer: float) -> Floats:
+    """Points whose buffers together cover the area's own buffer."""
+    covered = area.remembered(_covered, frame.window)
+    if area.sites is not None and (
+        area.region is None or covered.geometry.area > _LARGEST_AREA * (buffer / 4) ** 2
+    ):
+        return area.sites.xy
+    step = max(buffer / 5, math.sqrt(covered.geometry.area / 100_000))
+    edge = shapely.segmentize(covered.geometry.simplify(step / 10), step)
+    try:
+        inner = Traps.within(covered, step).xy
+    except InputError:  # the area is smaller than one step
+        inner = np.empty((0, 2))
+    return np.vstack([shapely.get_coordinates(edge), inner])
+
+
+def _covered(area: StudyArea, window: float | None) -> Region:
+    """The outline, or its central square of side ``window``."""
+    if window is None:
+        return area.outline
+    ground = area.remembered(reachable, None).geometry
+    centre = ground.centroid
+    if area.trails is not None and area.trails.geometry.intersects(ground):
+        line = shapely.shortest_line(area.trails.geometry.intersection(ground), centre)
+        centre = shapely.get_point(line, 0)
+    elif not ground.contains(centre.buffer(window / 2)):
+        centre = shapely.get_point(shapely.maximum_inscribed_circle(ground), 0)
+    square = centre.buffer(window / 2, cap_style="square")
+    return Region(area.outline.geometry.intersection(square), area.crs)
+
+
+def _lattice(area: StudyArea, spacing: float, window: float | None) -> Traps:
+    return Traps.within(area.remembered(_covered, window), spacing)
+
+
+def _usable_trails(area: StudyArea, window: float | None) -> Trails:
+    assert area.trails is not None
+    inside = area.trails.geometry.intersection(area.remembered(reachable, window).geometry)
+    if inside.length == 0:
+        raise InputError(
+            "No trail crosses ground that can be reached. Let traps go anywhere, or check the "
+            "trails and the excluded ground."
+        )
+    return Trails(inside, area.crs)
+
+
+def _beside_trails(trails: Trails, lattice: Traps, frame: Frame) -> Traps:
+    """Sites on the trails, and lattice sites within the allowed distance of them."""
+    on = Traps.along(trails, frame.spacing)
+    if not frame.trail_distance:
+        return on
+    distance = trails.distance(lattice.xy)
+    beside = (distance <= frame.trail_distance) & (distance > frame.spacing / 2)
+    return Traps(np.vstack([on.xy, lattice.xy[beside]]), crs=lattice.crs)

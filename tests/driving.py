@@ -1,0 +1,147 @@
+"""A real server on loopback and a real Chromium, for tests, benchmarks and screenshots."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = {**os.environ, "PYTHONPATH": os.pathsep.join([str(ROOT), str(ROOT / "app")])}
+COMMAND = [sys.executable, "-m", "scrdesign_app"]
+# Long enough for a first start, which compiles.
+PATIENCE_MS = 180_000
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+expect.set_options(timeout=60_000)
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(command=(*COMMAND, "serve", "--no-browser"), path="/", **environment):
+    """Run a server command with ``--port``; yield its page's address and its process."""
+    port = free_port()
+    process = subprocess.Popen(
+        [*command, "--port", str(port)], cwd=ROOT, env={**ENVIRONMENT, **environment}
+    )
+    try:
+        address = f"http://localhost:{port}"
+        _wait_for(address, process)
+        yield address + path, process
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def _wait_for(address, process):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while process.poll() is None and time.monotonic() < deadline:
+        try:
+            direct.open(f"{address}/static/js/bokeh.min.js").close()
+            return
+        except OSError:
+            time.sleep(0.05)
+    raise RuntimeError("The server did not start")
+
+
+@contextmanager
+def browsing():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+class Visit:
+    """One visitor's page, with what they would do on it."""
+
+    def __init__(self, browser, address, size=(1366, 768), **options):
+        viewport = dict(zip(("width", "height"), size, strict=True))
+        self.context = browser.new_context(viewport=viewport, **options)
+        self.context.set_default_timeout(60_000)
+        self.page = self.context.new_page()
+        self.errors, self.requests = [], []
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(address)
+        self.settle()
+
+    def field(self, key):
+        return self.page.locator(f'[data-key="{key}"]')
+
+    def message(self, key):
+        return self.page.locator(f'[data-key="{key}"] > .message')
+
+    def figure(self, name):
+        return self.page.locator(f".result-{name}").first
+
+    def settle(self):
+        """Wait until every action is answered, and the layout and its figures are final."""
+        self.page.wait_for_selector(".result-rse", state="attached", timeout=PATIENCE_MS)
+        unsettled = self.page.locator('.form[aria-busy="true"], button[aria-busy="true"]')
+        expect(unsettled).to_have_count(0, timeout=PATIENCE_MS)
+
+    def type(self, key, value):
+        box = self.field(key).locator("input[type=text]").first
+        box.fill(str(value))
+        box.press("Enter")
+        self.settle()
+
+    def choose(self, key, value):
+        self.field(key).locator("select").first.select_option(value)
+        self.settle()
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).click()
+        self.settle()
+
+    def unfold(self, label):
+        self.page.locator("summary", has_text=label).click()
+
+    def upload(self, key, *paths):
+        self.field(key).locator("input[type=file]").set_input_files(list(map(str, paths)))
+        self.settle()
+
+    def download(self, key, folder):
+        with self.page.expect_download() as arriving:
+            self.field(key).get_by_role("button").click()
+        path = Path(folder) / arriving.value.suggested_filename
+        arriving.value.save_as(path)
+        return path
+
+    def traps(self):
+        """Each trap on the design map: its x, y, ID and place on the screen."""
+        return self.page.evaluate(_TRAPS)
+
+
+_TRAPS = """() => {
+    const dots = Bokeh.documents[0].get_model_by_name("traps")
+    const view = Bokeh.index.find_one(dots)
+    const box = view.plot_view.el.getBoundingClientRect()
+    const {x, y, id} = dots.data_source.data
+    const {x_scale, y_scale} = view.coordinates
+    return id.map((id, i) => ({id, x: x[i], y: y[i],
+        at: [box.x + x_scale.compute(x[i]), box.y + y_scale.compute(y[i])]}))
+}"""
