@@ -42,7 +42,12 @@ def widest(
     if (xy := tried(spacing)) is not None:
         return spacing, xy
     rungs = [least] * (least > 0) + _LADDER[(least < _LADDER) & (spacing > _LADDER)].tolist()
-    fits = bisect_left(rungs, True, key=lambda rung: tried(rung) is None)
+    # Come down in growing strides, since very close spacings are slow to rule out on thin ground.
+    high, stride = len(rungs), 16
+    while high > stride and tried(rungs[high - stride]) is None:
+        high, stride = high - stride, min(2 * stride, 64)
+    low = max(high - stride, 0)
+    fits = bisect_left(rungs, True, low, high, key=lambda rung: tried(rung) is None)
     for rung in reversed(rungs[max(fits - 1, 0) : fits + ahead]):
         if (xy := tried(rung)) is not None:
             return rung, xy

@@ -3,6 +3,7 @@
 from itertools import permutations
 
 import numpy as np
+import shapely
 
 from ..model import checks
 from ..model.checks import Floats, Ints
@@ -56,14 +57,18 @@ def _grts(xy: Floats, count: int, rng: np.random.Generator) -> Ints:
 
 
 def _uniform(region: Region, count: int, rng: np.random.Generator) -> Floats:
-    low, high = np.reshape(region.geometry.bounds, (2, 2))
-    share = region.geometry.area / np.prod(high - low)
+    """Points drawn in the box around each part, and kept if they fall in that part."""
+    parts = shapely.get_parts(region.geometry)
+    shapely.prepare(parts)
+    low, high = np.hsplit(shapely.bounds(parts), 2)
+    boxes = np.prod(high - low, axis=1)
+    share = region.geometry.area / boxes.sum()
     if share < _LEAST_SHARE_OF_BOX:
-        raise InputError(
-            "The region is too thin or scattered to draw points from. Sample its sites instead."
-        )
+        raise InputError("The region is too thin to draw points from. Sample its sites instead.")
     found = np.empty((0, 2))
     while len(found) < count:
-        drawn = rng.uniform(low, high, (min(int(1.2 * count / share) + 10, 500_000), 2))
-        found = np.vstack([found, drawn[region.contains(drawn)]])
+        size = min(int(1.2 * count / share) + 10, 500_000)
+        part = rng.choice(len(parts), size, p=boxes / boxes.sum())
+        drawn = rng.uniform(low[part], high[part])
+        found = np.vstack([found, drawn[shapely.intersects_xy(parts[part], *drawn.T)]])
     return found[:count]

@@ -23,7 +23,7 @@ def test_every_site_is_equally_likely_however_sites_are_clumped(sample):
 
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_parts_of_a_region_get_their_share(sample):
-    region = scr.Region(shapely.box(0, 0, 10, 10) | shapely.box(50, 0, 80, 10))
+    region = scr.Region(shapely.box(0, 0, 10, 10) | shapely.box(50_000, 90_000, 50_030, 90_010))
     xy = sample(region, 2000, seed=1).xy
     assert region.contains(xy).all()
     assert (xy[:, 0] < 20).mean() == pytest.approx(0.25, abs=0.03)
