@@ -8,19 +8,20 @@ import math
 from ..model.checks import Floats
 from ..model.hazard import (
     ANNULAR,
+    CUMULATIVE_GAMMA,
     EXPONENTIAL,
     HALF_NORMAL,
     HAZARD_RATE,
     VARIABLE_POWER,
     gamma_tail,
 )
-from .kernels import part
+from .kernels import kernel, part
 
 # Step in ln z for the one derivative that has no closed form.
 _GAMMA_STEP = 1e-4
 
 
-@part
+@kernel
 def log_profile(curve: Floats, squared: Floats, size: int, out: Floats) -> None:
     """For the first ``size`` squared distances, write three rows of ``out``.
 
@@ -58,3 +59,18 @@ def log_profile(curve: Floats, squared: Floats, size: int, out: Floats) -> None:
             ratio = (gamma_tail(more, more * u) + 1e-300) / (gamma_tail(less, less * u) + 1e-300)
             by_extra = math.log(ratio) / (2 * _GAMMA_STEP)
         out[0, i], out[1, i], out[2, i] = value, by_sigma, by_extra
+
+
+@part
+def profile_reach(curve: Floats, depth: float) -> float:
+    """A distance beyond which the profile stays below e to the power −``depth``."""
+    profile, sigma, z, w = int(curve[0]), curve[3], curve[4], curve[5]
+    if profile == EXPONENTIAL:
+        return sigma * depth
+    if profile == HAZARD_RATE:
+        return sigma * math.exp(min(depth / z, 30.0))
+    if profile == VARIABLE_POWER:
+        return sigma * depth ** (1 / z)
+    if profile == CUMULATIVE_GAMMA:
+        return sigma * (1 + depth / z + math.sqrt(2 * depth / z))
+    return w + sigma * math.sqrt(2 * depth)

@@ -1,0 +1,188 @@
+"""Fit a spatial capture-recapture model by maximum likelihood (Borchers and Efford 2008)."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model import checks
+from ..model.captures import Captures
+from ..model.checks import Floats, Ints
+from ..model.covariates import Covariates, is_category, term_values, terms
+from ..model.detection import SHAPES, Detection
+from ..model.errors import InputError
+from ..model.mask import Mask
+from ..model.steps import side_by_side
+from ..model.survey import Survey
+from ..model.text import length_text
+from ..model.traps import Traps
+from .estimator import NO_CONVERGENCE, Estimator
+from .records import checked_records
+from .results import Fit, describe, failed
+from .telemetry import arrange_fixes, spread
+
+# Shapes with a third parameter can have two peaks, so the search starts from two places.
+_STARTS = {"HHR": (3, 7), "HR": (3, 7), "HCG": (1.5, 5), "HVP": (1, 2.5), "HAN": (0.3, 2)}
+
+
+def fit(
+    captures: Captures,
+    traps: Traps,
+    mask: Mask,
+    *,
+    shape: str = "HHN",
+    detector: str = "proximity",
+    occasions: int,
+    density_covariates: Iterable[str] = (),
+    detection_covariates: Iterable[str] = (),
+    telemetry: Mapping[Any, ArrayLike] | Iterable[ArrayLike] | None = None,
+    start: Detection | None = None,
+) -> Fit:
+    """Estimate density and detection from one survey, taking the number detected to be Poisson.
+
+    Covariates are named: the mask's for density, and the traps' or else the mask's for the hazard.
+    A category takes a slope for each level but the first; ``"name=level"`` picks one level.
+    ``telemetry`` holds each collared animal's fixes (n × 2, in the mask's coordinates). ``start``
+    is where the search begins; it is otherwise judged from the data.
+
+    Data that give no estimate raise no error: the result's ``status`` and ``message`` say why.
+    Single-catch traps are fitted as multi-catch.
+    """
+    checks.instance("captures", captures, Captures)
+    checks.choice("The detection shape", shape, SHAPES)
+    plan = Survey(mask, _checked_start(start, shape), 1.0, detector, occasions)
+    traps = plan.placed(traps)
+    records = checked_records(captures, traps, detector, plan.occasions)
+    tracks = _checked_tracks(telemetry)
+    on_density = _columns("density_covariates", density_covariates, mask.covariates)
+    on_hazard = _columns("detection_covariates", detection_covariates, _at_traps(traps, mask))
+    estimator = Estimator(traps, mask, shape, detector, plan.occasions, on_density, on_hazard)
+    _check_kept(on_density, estimator.density.terms, "over the mask")
+    _check_kept(on_hazard, estimator.hazard.terms, "among the working traps")
+    fixes = arrange_fixes(tracks, shape)
+    if status := estimator.obstacle(records, fixes):
+        return failed(estimator, captures, status)
+
+    guess = _guess(plan, traps, records, tracks)
+    _check_overlap(traps, mask, records, guess)
+    starts = [start] if start else _starts(guess, shape)
+    estimator.check_size(starts[0])
+    found = side_by_side(lambda at: estimator.estimate(records, fixes, estimator.start(at)), starts)
+    best = max(found, key=lambda one: (one.status != NO_CONVERGENCE, one.log_likelihood))
+    best = replace(best, log_likelihood=best.log_likelihood + _constant(traps, records))
+    return describe(estimator, captures, best, plan, traps)
+
+
+def _checked_start(start: Detection | None, shape: str) -> Detection:
+    if start is None:
+        return Detection("HHN", lambda0=1, sigma=1)
+    checks.instance("start", start, Detection)
+    if start.shape != shape:
+        raise InputError(
+            f"start has the shape {start.shape}, but the model's is {shape}. "
+            f"Give shape={start.shape!r}, or start from a {shape} detection function."
+        )
+    return start
+
+
+def _checked_tracks(telemetry: Any) -> list[Floats]:
+    if telemetry is None:
+        return []
+    if isinstance(telemetry, str) or not isinstance(telemetry, Iterable):
+        raise InputError(
+            f"telemetry is of type {type(telemetry).__name__}. "
+            "Give a list or dict with one array of x, y fixes for each collared animal."
+        )
+    named = telemetry.items() if isinstance(telemetry, Mapping) else enumerate(telemetry)
+    tracks = []
+    for name, fixes in named:
+        tracks.append(checks.points(f"The telemetry of animal {name!r}", fixes))
+        if not np.ptp(tracks[-1], axis=0).any():
+            raise InputError(
+                f"Collared animal {name!r} has fixes at only one place, which says nothing of σ. "
+                "Leave it out."
+            )
+    return tracks
+
+
+def _at_traps(traps: Traps, mask: Mask) -> Covariates:
+    """The traps' own covariates, and those of the cells that they stand in."""
+    cell = mask.nearest(traps.xy)
+    return {name: column[cell] for name, column in mask.covariates.items()} | dict(traps.covariates)
+
+
+def _columns(option: str, names: Iterable[str], covariates: Covariates) -> dict[str, Floats]:
+    """The values that each slope multiplies. A category's first level is the baseline."""
+    if not isinstance(names, Iterable):
+        raise InputError(f"{option} is {names!r}. Give a list of covariates' names.")
+    columns = {}
+    for name in [names] if isinstance(names, str) else names:
+        checks.choice(f"In {option}, the name", name, [*covariates, *terms(covariates)])
+        chosen = [name]
+        if name in covariates and is_category(covariates[name]):
+            levels = terms({name: covariates[name]})
+            chosen = levels[1:] or levels
+        columns |= {term: term_values(covariates, term) for term in chosen}
+    return columns
+
+
+def _check_kept(asked: Iterable[str], kept: list[str], where: str) -> None:
+    for term in asked:
+        if term not in kept:
+            raise InputError(
+                f"Covariate {term!r} is constant {where}, or follows from the covariates before "
+                "it, so its slope cannot be estimated. Leave it out."
+            )
+
+
+def _check_overlap(traps: Traps, mask: Mask, records: Ints, guess: Detection) -> None:
+    used = np.unique(records[:, 2])
+    gap = np.hypot(*(traps.xy[used] - mask.xy[mask.nearest(traps.xy[used])]).T)
+    if gap.max() > 20 * guess.sigma + mask.spacing:
+        raise InputError(
+            f"Trap {traps.ids[used[gap.argmax()]]} detected an animal, but stands "
+            f"{length_text(gap.max())} from the nearest habitat cell. Give a mask that surrounds "
+            "the traps, in the same coordinates."
+        )
+
+
+def _guess(plan: Survey, traps: Traps, records: Ints, tracks: list[Floats]) -> Detection:
+    """A half-normal with the pooled spread of each animal's detections, and enough recaptures."""
+    animal, count = np.unique(records[:, 0], return_inverse=True)[1], records[:, 3]
+    xy, detections = traps.xy[records[:, 2]], np.bincount(animal, count)
+    middle = np.column_stack([np.bincount(animal, count * v) / detections for v in xy.T])
+    recaptures = (detections - 1).sum()
+    squares = count @ ((xy - middle[animal]) ** 2).sum(axis=1)
+    sigma = spread(tracks) if tracks else math.sqrt(squares / (2 * recaptures))
+    sigma = max(sigma, plan.mask.spacing / 2)
+
+    effort, repeats = plan.exposure(traps)
+    some = xy[:: 1 + len(xy) // 100]
+    nearness = np.exp(-((some[:, None] - traps.xy) ** 2).sum(axis=2) / (4 * sigma**2))
+    exposure = (nearness @ (effort @ repeats)).mean()
+    return Detection("HHN", lambda0=3 * recaptures / len(detections) / exposure, sigma=sigma)
+
+
+def _starts(guess: Detection, shape: str) -> list[Detection]:
+    """Detection functions of this shape with about the spread and total hazard of ``guess``."""
+    form, starts = SHAPES[shape], []
+    for extra in _STARTS.get(shape, [None]):
+        unit = dict(zip(form.parameters, (0.1, 1.0, extra), strict=False))
+        like = Detection(shape, **unit).half_normal
+        unit["sigma"] = guess.sigma / like.sigma
+        hazard = 0.1 * guess.intercept / like.intercept
+        unit[form.intercept] = hazard if form.intercept == "lambda0" else min(hazard, 0.8)
+        if form.extra == "w":
+            unit["w"] *= unit["sigma"]
+        starts.append(Detection(shape, **unit))
+    return starts
+
+
+def _constant(traps: Traps, records: Ints) -> float:
+    """The part of the log-likelihood that no parameter changes: Σ ln(effortʸ / y!)."""
+    _, occasion, trap, count = records.T
+    effort = 0.0 if traps.effort is None else count @ np.log(traps.effort[trap, occasion])
+    return float(effort) - sum(math.lgamma(y + 1) for y in count[count > 1])

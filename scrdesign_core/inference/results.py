@@ -1,0 +1,267 @@
+"""What `fit` returns."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..model import checks
+from ..model.captures import Captures
+from ..model.checks import Floats
+from ..model.detection import SHAPES, Detection
+from ..model.errors import InputError
+from ..model.region import Region
+from ..model.survey import Survey
+from ..model.text import area_text, counted, html_table, length_text, rounded
+from ..model.traps import Traps
+from .estimator import (
+    NO_CONVERGENCE,
+    NO_DETECTIONS,
+    NO_RECAPTURE,
+    NO_SPATIAL_RECAPTURE,
+    NOT_IDENTIFIED,
+    OK,
+    Estimate,
+    Estimator,
+)
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# Standard errors to each side of a 95% interval.
+Z95 = 1.959963984540054
+
+_WHY = {
+    NO_DETECTIONS: "No animal was detected, so there is nothing to fit.",
+    NO_RECAPTURE: "No animal was detected twice, so the chance of detection cannot be estimated.",
+    NO_SPATIAL_RECAPTURE: (
+        "No animal was detected at two different places, so σ cannot be estimated, and nor can "
+        "density. Closer traps, more occasions or telemetry would help."
+    ),
+    NO_CONVERGENCE: (
+        "The search found no maximum of the likelihood. Try a simpler model or other starting "
+        "values, and check that the mask's cells are smaller than σ."
+    ),
+    NOT_IDENTIFIED: (
+        "Density is not identified: very different values fit these data equally well. There may "
+        "be too few recaptures for this model, or a covariate may hardly vary near the traps."
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Abundance:
+    """The expected number of activity centres in an area, with its 95% interval."""
+
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+    area_km2: float
+
+    def __str__(self) -> str:
+        return (
+            f"{rounded(self.estimate)} animals in {area_text(self.area_km2)} "
+            f"(SE {rounded(self.se)}, 95% interval {rounded(self.lower)} to {rounded(self.upper)})"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted model. Unless ``status`` is "ok" there are no estimates, and ``message`` says why.
+
+    ``coefficients`` (``link``, ``se``) are on the log scale, or the logit for g0. ``estimates``
+    (``estimate``, ``se``, ``lower``, ``upper``) are on the natural scale, with 95% intervals.
+    In both, density and the intercept hold where the covariates are 0, and slopes are as fitted.
+    """
+
+    status: str
+    message: str
+    coefficients: "DataFrame"
+    estimates: "DataFrame"
+    log_likelihood: float
+    aic: float
+    n_animals: int
+    n_detections: int
+    _estimator: Estimator = field(repr=False)
+    _found: tuple[Estimate, Survey] | None = field(repr=False, default=None)
+
+    @property
+    def ok(self) -> bool:
+        return self.status == OK
+
+    @property
+    def density(self) -> float:
+        """The mean density over the mask, in animals per km²."""
+        return self.abundance().estimate / self._estimator.mask.area_km2
+
+    @property
+    def detection(self) -> Detection:
+        """The detection function at a trap with the traps' mean covariates."""
+        return _detection(self._estimator, self._needed()[0].values)
+
+    @property
+    def survey(self) -> Survey:
+        """The fitted model with its slopes, to design or simulate the next survey from."""
+        plan, link = self._needed()[1], self.coefficients["link"]
+        shape = SHAPES[self._estimator.shape]
+        natural = {name: self.estimates["estimate"][name] for name in shape.parameters}
+        return replace(
+            plan,
+            detection=Detection(self._estimator.shape, **natural),
+            density=self.estimates["estimate"]["density"],
+            density_effects={t: link[f"density.{t}"] for t in self._estimator.density.terms},
+            detection_effects={
+                t: link[f"{shape.intercept}.{t}"] for t in self._estimator.hazard.terms
+            },
+        )
+
+    def abundance(self, region: Region | None = None) -> Abundance:
+        """The expected number of animals in the mask, or in its cells centred in ``region``."""
+        estimate, mask = self._needed()[0], self._estimator.mask
+        inside = np.ones(len(mask), bool)
+        if region is not None:
+            checks.instance("region", region, Region)
+            inside = region.to_crs(mask.crs).contains(mask.xy)
+        if not inside.any():
+            raise InputError(
+                "No cell of the mask is centred in the region. Give a region that overlaps the "
+                "mask, in the same coordinates."
+            )
+        link, se = self._estimator.log_abundance(estimate.values, estimate.covariance, inside)
+        return Abundance(*_natural("density", link, se), float(inside.sum() * mask.cell_area_km2))
+
+    def _needed(self) -> tuple[Estimate, Survey]:
+        if self._found is None:
+            raise InputError(f"This fit has no estimates. {self.message}")
+        return self._found
+
+    def _title(self) -> str:
+        data = f"{counted(self.n_detections, 'detection')} of {counted(self.n_animals, 'animal')}"
+        return f"{SHAPES[self._estimator.shape].label} model of {data}"
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        rows = [(name, *map(_shown, values)) for name, *values in self.estimates.itertuples()]
+        return [("", "Estimate", "SE", "2.5%", "97.5%"), *rows]
+
+    def _notes(self) -> list[str]:
+        if not self.ok:
+            return [self.message]
+        return [f"{self.abundance()}.", f"AIC {self.aic:.2f}.", self.message]
+
+    def __repr__(self) -> str:
+        rows = self._rows() if self.ok else []
+        width = max((len(row[0]) for row in rows), default=0)
+        lines = [f"{row[0]:<{width}}" + "".join(f" {c:>10}" for c in row[1:]) for row in rows]
+        return "\n  ".join([self._title(), *lines, *self._notes()])
+
+    def _repr_html_(self) -> str:
+        notes = html_table("" if self.ok else self._title(), [(note,) for note in self._notes()])
+        return (html_table(self._title(), self._rows()) if self.ok else "") + notes
+
+
+def failed(estimator: Estimator, captures: Captures, status: str) -> Fit:
+    """A fit with no estimates: its tables have no rows."""
+    tables = _tables([], np.empty(0), np.empty(0))
+    counts = captures.n_animals, captures.n_detections
+    return Fit(status, _WHY[status], *tables, -math.inf, math.inf, *counts, estimator)
+
+
+def describe(
+    estimator: Estimator, captures: Captures, estimate: Estimate, plan: Survey, traps: Traps
+) -> Fit:
+    """The result of a search, with coefficients for the covariates as they were given."""
+    if estimate.status != OK:
+        return failed(estimator, captures, estimate.status)
+    to_link, names = estimator.to_link(), estimator.names
+    link = to_link @ estimate.values
+    se = np.sqrt((to_link @ estimate.covariance @ to_link.T).diagonal())
+    se[1:][estimate.unknown[1:]] = np.inf
+    order = sorted(range(len(names)), key=lambda i: _rank(names[i]))
+    return Fit(
+        OK,
+        " ".join(_remarks(estimator, estimate, plan, traps)),
+        *_tables([names[i] for i in order], link[order], se[order]),
+        estimate.log_likelihood,
+        2 * len(names) - 2 * estimate.log_likelihood,
+        captures.n_animals,
+        captures.n_detections,
+        estimator,
+        (estimate, plan),
+    )
+
+
+def _rank(name: str) -> int:
+    """Each slope follows its intercept."""
+    return {"density": 0, "lambda0": 1, "g0": 1}.get(name.partition(".")[0], 2)
+
+
+def _remarks(estimator: Estimator, estimate: Estimate, plan: Survey, traps: Traps) -> list[str]:
+    remarks = ["The fit converged."]
+    if plan.detector == "single":
+        remarks.append(
+            "Single-catch traps were fitted as multi-catch, which changes density little but "
+            "understates λ0 when many traps are full."
+        )
+    unknown = [name for name, open_ in zip(estimator.names, estimate.unknown, strict=True) if open_]
+    if unknown := [name for name in unknown if name != "density"]:
+        remarks.append(
+            f"These data do not identify {' or '.join(unknown)}; a simpler model would do as well."
+        )
+    sigma = _detection(estimator, estimate.values).half_normal.sigma
+    if plan.mask.spacing > 1.5 * sigma:
+        remarks.append(
+            f"Cells of {length_text(plan.mask.spacing)} are coarse for σ of about "
+            f"{length_text(sigma)}, which can bias the estimates. Fit again with smaller cells."
+        )
+    if _outside_share(plan, traps, sigma) > 0.1:
+        remarks.append(
+            f"Much ground within {length_text(2.5 * sigma)} of the traps is outside the mask. "
+            "Unless it is not habitat, density is overstated: fit again with a wider buffer."
+        )
+    return remarks
+
+
+def _outside_share(plan: Survey, traps: Traps, sigma: float) -> float:
+    """The share of the ground 2.5σ from each trap that is not in the mask."""
+    angle = np.arange(8) * np.pi / 4
+    ring = 2.5 * sigma * np.column_stack([np.cos(angle), np.sin(angle)])
+    return 1 - plan.mask.contains(traps.xy[:, None] + ring).mean()
+
+
+def _detection(estimator: Estimator, values: Floats) -> Detection:
+    shape, hazard = SHAPES[estimator.shape], estimator.hazard
+    natural = {name: _natural(name, values[1 + i], 0)[0] for i, name in enumerate(shape.parameters)}
+    if shape.intercept == "g0":
+        slopes = values[1 + len(natural) :][: len(hazard.terms)]
+        factor = math.exp(slopes @ (hazard.mean / hazard.sd))
+        natural["g0"] = min(-math.expm1(factor * math.log1p(-natural["g0"])), 1 - 1e-9)
+    return Detection(estimator.shape, **natural)
+
+
+def _tables(names: list[str], link: Floats, se: Floats) -> tuple["DataFrame", "DataFrame"]:
+    import pandas as pd
+
+    natural = np.reshape([_natural(*row) for row in zip(names, link, se, strict=True)], (-1, 4))
+    return (
+        pd.DataFrame({"link": link, "se": se}, names),
+        pd.DataFrame(natural, names, ["estimate", "se", "lower", "upper"]),
+    )
+
+
+def _natural(name: str, link: float, se: float) -> tuple[float, float, float, float]:
+    """An estimate, its SE and its interval. For logs, the SE is that of a lognormal."""
+    ends = np.array([link, link - Z95 * se, link + Z95 * se])
+    with np.errstate(over="ignore"):
+        if name == "g0":
+            ends = 1 / (1 + np.exp(-ends))
+            se = se * ends[0] * (1 - ends[0]) if 0 < ends[0] < 1 else math.inf
+        elif "." not in name:
+            ends = np.exp(ends)
+            se = ends[0] * math.sqrt(np.expm1(se * se)) if ends[0] > 0 else math.inf
+    return float(ends[0]), float(se), float(ends[1]), float(ends[2])
+
+
+def _shown(value: float) -> str:
+    return f"{value:.3g}" if value and not 1e-6 < abs(value) < 1e7 else rounded(value)

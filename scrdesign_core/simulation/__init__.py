@@ -1,0 +1,19 @@
+"""Simulated populations and surveys, fitted many times over to check a design."""
+
+from .drawing import DrawnSurvey, draw_survey
+from .populations import POPULATIONS, Population
+from .replicates import simulate, simulate_steps
+from .summary import Simulation
+from .sweeps import sweep, sweep_steps
+
+__all__ = [
+    "POPULATIONS",
+    "DrawnSurvey",
+    "Population",
+    "Simulation",
+    "draw_survey",
+    "simulate",
+    "simulate_steps",
+    "sweep",
+    "sweep_steps",
+]
