@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _WALKERS = 16
-_FEWEST_STEPS, _MOST_STEPS = 20, 200_000
+_FEWEST_STEPS, _USUAL_STEPS, _MOST_STEPS = 20, 2000, 200_000
 _STEPS_AT_A_TIME = 20
 _BURN_IN = 0.2
 # The paper's Normal(0, 0.01) is in JAGS's notation, where 0.01 is a precision.
@@ -54,7 +54,7 @@ class Posterior(Estimate):
 
 def posterior(
     fieldwork: Fieldwork,
-    steps: int = 2000,
+    steps: int = _USUAL_STEPS,
     seed: int = 0,
     *,
     use_index: bool = True,
@@ -73,7 +73,7 @@ def posterior(
 
 def posterior_steps(
     fieldwork: Fieldwork,
-    steps: int = 2000,
+    steps: int = _USUAL_STEPS,
     seed: int = 0,
     *,
     use_index: bool = True,
@@ -191,10 +191,11 @@ def judge(diagnostics: "pd.DataFrame", kept: int) -> tuple[bool, str]:
     slowest = diagnostics.autocorrelation_time.idxmax()
     time, r_hat = diagnostics.autocorrelation_time[slowest], diagnostics.r_hat.max()
     if kept < _FEWEST_TIMES * time:
-        needed = math.ceil(1.5 * _FEWEST_TIMES * time / (1 - _BURN_IN) / 500) * 500
+        # A short chain understates its own autocorrelation time.
+        needed = max(math.ceil(2 * _FEWEST_TIMES * time / 500) * 500, _USUAL_STEPS)
         return False, (
             f"Do not rely on these draws yet: the chain is {kept / time:.0f} autocorrelation times "
-            f"long for {slowest}, and needs {_FEWEST_TIMES}. Run at least {needed:,} steps."
+            f"long for {slowest}, and needs {_FEWEST_TIMES}. Try {needed:,} steps."
         )
     if r_hat > _HIGHEST_R_HAT:
         return False, (

@@ -84,7 +84,7 @@ def _climb(height: Callable[[Floats], float], links: Floats) -> tuple[Floats, Fl
         if slope @ step < _NEGLIGIBLE_GAIN:
             if bends[0] > -1e-2:
                 return links, covariance
-            step = 0.3 * axes[:, 0]  # off a saddle
+            step = math.copysign(0.3, slope @ axes[:, 0]) * axes[:, 0]  # up off a saddle
         step *= min(1, _LONGEST_STEP / np.abs(step).max())
         while (higher := height(links + step)) <= value:
             step /= 3

@@ -1,7 +1,5 @@
 """The two tables of an adaptive survey: the index at each site, and the captures by site."""
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,6 +12,7 @@ from ..model.errors import InputError
 from .headers import simplified
 from .numerals import is_missing, to_number
 from .sources import Source, Upload
+from .spreadsheets import csv_bytes
 from .tables import Table, read_table
 
 
@@ -114,9 +113,7 @@ def adaptive_tables(fieldwork: Fieldwork) -> tuple[Upload, Upload, Upload]:
 
 
 def _csv(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Upload:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    return Upload(name, text.getvalue().encode())
+    return Upload(name, csv_bytes([header, *rows]))
 
 
 def _is_captures(table: Table) -> bool:

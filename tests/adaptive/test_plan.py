@@ -4,6 +4,7 @@ import pytest
 from scrdesign_core import adaptive
 from scrdesign_core.adaptive import Settings
 from scrdesign_core.model.errors import InputError
+from tests.adaptive.replicates import errors_and_coverage
 
 
 def row_of(settings, index_cost=0, **options):
@@ -23,10 +24,11 @@ def test_cost_worked_by_hand():
 
 def test_predicted_precision_matches_simulation():
     # With a free index, random sampling at equal cost is the paper's SRS.
-    row = row_of(Settings(200, threshold=6, patchiness=1))
-    table = adaptive.compare(200, threshold=6, patchiness=1, replicates=150)
-    assert row.rse == pytest.approx(table.sd["AS+"], rel=0.15)
-    assert row.random_rse == pytest.approx(table.sd["SRS"], rel=0.15)
+    settings = Settings(200, threshold=6, patchiness=1)
+    row = row_of(settings)
+    for analysis, rse in (("AS+", row.rse), ("SRS", row.random_rse)):
+        errors, _ = errors_and_coverage(settings, analysis, 400)
+        assert rse == pytest.approx(errors.std(), rel=0.12), analysis
 
 
 @pytest.mark.parametrize("change", [{"threshold": 9}, {"index": "presence", "index_rate": 1}])

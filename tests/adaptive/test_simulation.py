@@ -8,6 +8,7 @@ import pytest
 from scrdesign_core import adaptive
 from scrdesign_core.adaptive import Settings
 from scrdesign_core.model.errors import InputError
+from tests.adaptive.replicates import errors_and_coverage
 
 
 @pytest.mark.parametrize(
@@ -95,10 +96,9 @@ def test_the_five_analyses_at_the_papers_settings():
     ids=str,
 )
 def test_adaptive_stays_unbiased(change):
-    table = adaptive.compare(sites=300, replicates=60, **change)
-    assert abs(table.relative_bias["AS+"]) < 0.05
-    assert table.coverage["AS+"] > 0.85
-    assert table.relative_bias["AS-"] > 0.12
+    errors, covered = errors_and_coverage(Settings(**change), "AS+", 250)
+    assert abs(errors.mean()) < 0.05
+    assert covered.mean() > 0.9
 
 
 def test_ignoring_patchiness_biases_density_down():

@@ -6,6 +6,7 @@ import pytest
 
 from scrdesign_core import adaptive
 from scrdesign_core.files.adaptive import adaptive_tables, read_index, read_site_captures
+from scrdesign_core.files.reading import read_traps
 from scrdesign_core.files.sources import Upload
 from scrdesign_core.model.errors import InputError
 
@@ -17,8 +18,9 @@ def upload(text, encoding="utf-8"):
 @pytest.mark.parametrize(("index", "scheme"), [("count", "adaptive"), ("presence", "random")])
 def test_example_tables_give_the_same_estimate(index, scheme):
     made = adaptive.simulate(adaptive.Settings(index=index), 1, scheme)
-    index_file, captures_file, _ = adaptive_tables(made)
+    index_file, captures_file, traps_file = adaptive_tables(made)
     read = replace(made, index=read_index(index_file), captures=read_site_captures(captures_file))
+    read = replace(read, traps=read_traps(traps_file))
     assert adaptive.estimate(read).sites.equals(adaptive.estimate(made).sites)
 
 
