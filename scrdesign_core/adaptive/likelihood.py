@@ -106,7 +106,7 @@ class Likelihood:
         """What a fit maximises: ln L, plus ln r for a presence index.
 
         Presence pins down λr far better than r, and λ̂ inherits the upward bias of 1/r̂. Adding
-        ln r cancels that bias to first order, in the manner of Firth (1993).
+        ln r cancels that part of the bias to first order, in the manner of Firth (1993).
         """
         return self(links) - (math.log1p(links[3] ** 2) if self.kind == PRESENCE else 0)
 
