@@ -224,8 +224,8 @@ def _fit_notes(fieldwork: Fieldwork, likelihood: Likelihood, best: Maximum) -> l
     if likelihood.kind == COUNT and disagreement(likelihood, best) > _CHI_SQUARED_99:
         notes.append(
             "The index and the captures disagree more than chance explains, so density may be "
-            "biased. Check that the index had equal effort at every site; if signs come in clumps, "
-            "analyse it as presence instead."
+            "biased. Check that the index had equal effort at every site, and that a clump of "
+            "signs left together was counted once."
         )
     if sites < FEW_SITES or recaptures < FEW_RECAPTURES:
         notes.append(
