@@ -17,6 +17,7 @@ ENVIRONMENT = {**os.environ, "PYTHONPATH": os.pathsep.join([str(ROOT), str(ROOT 
 COMMAND = [sys.executable, "-m", "scrdesign_app"]
 # Long enough for a first start, which compiles.
 PATIENCE_MS = 180_000
+_WAIT_MS = 30_000
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -25,7 +26,7 @@ _QUIET = [
     "--disable-sync",
 ]
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=_WAIT_MS)
 
 
 def chromium_path():
@@ -80,7 +81,7 @@ class Visit:
     def __init__(self, browser, address, size=(1366, 768), **options):
         viewport = dict(zip(("width", "height"), size, strict=True))
         self.context = browser.new_context(viewport=viewport, **options)
-        self.context.set_default_timeout(60_000)
+        self.context.set_default_timeout(_WAIT_MS)
         self.page = self.context.new_page()
         self.errors, self.requests = [], []
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))

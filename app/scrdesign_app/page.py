@@ -1,18 +1,16 @@
 """The whole dashboard: header, controls and tabs around one user's state."""
 
-import asyncio
 import importlib
-from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-from panel.io.state import set_curdoc
 
 from scrdesign_core import Scenario, Survey, Traps
 
 from .forms import fields as f
 from .forms.form import Form
 from .header import Header
+from .posting import page_thread
 from .session import Post
 from .sidebar import sidebar
 from .state import State
@@ -20,7 +18,7 @@ from .tabs.tab import Tab
 from .uploads import Uploads
 
 # A tab's class, such as DesignTab, is in the module of its name under tabs/.
-TABS = {"design": "Design"}
+TABS = {name: name.capitalize() for name in ("design", "compare", "effort", "simulate", "adaptive")}
 
 _SIDEBAR = """
 :host { flex: 0 0 322px; max-height: calc(100vh - 48px); overflow-y: auto; padding: 2px 12px 60px;
@@ -36,7 +34,7 @@ class Dashboard(pn.viewable.Viewer):
 
     def __init__(self, scenario: Scenario | None = None, post: Post | None = None) -> None:
         super().__init__()
-        self.state = state = State(scenario, post or _page_thread())
+        self.state = state = State(scenario, post or page_thread())
         self._uploads = Uploads(state)
         self.header = Header(state, self._uploads)
         self.controls = sidebar(state, self._uploads)
@@ -93,7 +91,7 @@ class Dashboard(pn.viewable.Viewer):
         self._open = name
         if name not in self.tabs:
             module = importlib.import_module(f"{__package__}.tabs.{name}")
-            self.tabs[name] = getattr(module, f"{name.capitalize()}Tab")(self.state, self._uploads)
+            self.tabs[name] = getattr(module, f"{TABS[name]}Tab")(self.state, self._uploads)
             self._main.append(self.tabs[name].page)
         for other, tab in self.tabs.items():
             tab.page.visible = other == name
@@ -101,34 +99,3 @@ class Dashboard(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._page
-
-
-def _page_thread() -> Post | None:
-    """How a worker hands a result to the page: in a server, in a notebook, or else not at all."""
-    document = pn.state.curdoc
-    if document is not None and document.session_context is not None:
-
-        def post(callback: Callable[[], None]) -> None:
-            def in_one_message() -> None:
-                with set_curdoc(document), pn.io.hold(document):
-                    callback()
-
-            document.add_next_tick_callback(in_one_message)
-
-        return post
-    try:
-        loop = asyncio.get_running_loop()
-    except RuntimeError:
-        return None
-
-    def post_to_loop(callback: Callable[[], None]) -> None:
-        loop.call_soon_threadsafe(callback)
-
-    return post_to_loop
-
-
-def served_page() -> pn.viewable.Viewable:
-    """A dashboard for the visitor whose page is being made. Its tasks end when they leave."""
-    page = Dashboard()
-    pn.state.on_session_destroyed(lambda _: page.state.close())
-    return page.__panel__()

@@ -55,6 +55,12 @@ class Session(param.Parameterized):
         finally:
             self._control = before
 
+    @contextmanager
+    def batched(self) -> Iterator[None]:
+        """Views follow once, at the end, however many things change in here."""
+        with self.acting(None), param.parameterized.batch_call_watchers(self):
+            yield
+
     def say(self, text: str) -> None:
         self.message = Message(self._control, text)
 
@@ -158,7 +164,7 @@ class Session(param.Parameterized):
 
     def _post(self, callback: Callable[[], None]) -> None:
         def batched() -> None:
-            with self.acting(None), param.parameterized.batch_call_watchers(self):
+            with self.batched():
                 callback()
 
         try:

@@ -29,16 +29,16 @@ class Detector(NamedTuple):
 
 DETECTORS = {
     "proximity": Detector(
-        "Camera or hair snag (proximity)",
-        "Records whether each animal visited on each occasion, and lets it go on.",
+        "Camera (proximity)",
+        "A camera or hair snag: records whether each animal visited on each occasion.",
     ),
-    "count": Detector("Camera, every visit (count)", "Records every visit of each animal."),
+    "count": Detector("Camera (count)", "Records every visit of each animal."),
     "multi": Detector(
-        "Net or pitfall (multi-catch)",
-        "Holds an animal until the occasion ends, and can hold several.",
+        "Net (multi-catch)",
+        "A net or pitfall: holds an animal until the occasion ends, and can hold several.",
     ),
     "single": Detector(
-        "Cage trap (single-catch)", "Holds one animal, then catches no other on that occasion."
+        "Cage (single-catch)", "Holds one animal, then catches no other on that occasion."
     ),
 }
 

@@ -24,7 +24,7 @@ def serve(
     port = _free_port(address, port)
     import panel as pn
 
-    from ..page import served_page
+    from ..hosting import served_page
 
     hosts = [f"{host}:{port}" for host in ("localhost", "127.0.0.1")]
     server = pn.serve(

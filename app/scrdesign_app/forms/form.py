@@ -84,9 +84,8 @@ class Form(JSComponent):
     def _handle_msg(self, data: dict[str, Any]) -> None:
         key = str(data["key"])
         self._seen = data.get("serial", self._seen)
-        # Batched, so that each view is rebuilt once however many things the action changes.
         with pn.io.hold():
-            with param.parameterized.batch_call_watchers(self._session):
+            with self._session.batched():
                 if "file" in data:
                     with self._session.acting(key):
                         self._receive(key, data)

@@ -45,7 +45,8 @@ def chart(question: str, x_label: str, y_label: str, *, height: int = 290, **opt
         **{"tools": "", "toolbar_location": None, **options},
     )
     drawing.title.update(text_font_size="14px", text_color=INK)
-    drawing.axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
+    drawing.axis.axis_label_text_font_style = "normal"
+    drawing.axis.minor_tick_line_color = None
     drawing.grid.grid_line_color = "#e9edef"
     drawing.outline_line_color = None
     return drawing

@@ -60,8 +60,8 @@ def surface_of(picture: Picture, viewed_as: Scenario) -> Surface:
 class DesignMap(GroundMap):
     """``DesignMap(scenario)`` shows a scenario that has a layout; `show` updates it in place."""
 
-    def __init__(self, scenario: Scenario | None = None, **layout: Any) -> None:
-        super().__init__(**{"height": 480, **layout})
+    def __init__(self, scenario: Scenario | None = None, **options: Any) -> None:
+        super().__init__(**options)
         drawing = self.figure
         self._sites = ColumnDataSource({"x": [], "y": []})
         drawing.scatter(

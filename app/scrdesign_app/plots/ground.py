@@ -37,12 +37,16 @@ Bounds = tuple[float, float, float, float]
 class GroundMap(Plot):
     """Subclasses add what stands on the ground. Both axes are in metres, at one scale."""
 
-    def __init__(self, *, colour_bar: bool = True, tools: bool = True, **layout: Any) -> None:
+    def __init__(
+        self, *, colour_bar: bool = True, tools: bool = True, height: str = "480px"
+    ) -> None:
+        """``height`` is any CSS length."""
         drawing: Any = figure(
             tools="pan,wheel_zoom,zoom_in,zoom_out,reset" if tools else "",
             toolbar_location="left" if tools else None,
             match_aspect=True,
-            sizing_mode="stretch_both",
+            sizing_mode="stretch_width",
+            stylesheets=[f":host {{ height: {height} !important; }}"],
             x_axis_type=None,
             y_axis_type=None,
             x_range=DataRange1d(range_padding=0.02),
@@ -51,7 +55,7 @@ class GroundMap(Plot):
             background_fill_color="#f4f6f7",
             min_border=2,
         )
-        super().__init__(drawing, **layout)
+        super().__init__(drawing)
         drawing.toolbar.logo = None
         for tool in drawing.select(WheelZoomTool):
             tool.zoom_on_axis = False

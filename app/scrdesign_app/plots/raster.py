@@ -72,8 +72,9 @@ def _cell_by_cell(mask: Mask, steps: Floats, nx: int, ny: int) -> Raster:
         cell[row, column] = np.arange(len(mask))
     else:  # a rotated grid would leave holes
         centres = low + mask.spacing * np.indices((ny, nx)).reshape(2, -1)[::-1].T
-        cell.flat = np.where(mask.contains(centres), mask.nearest(centres), -1)
-    return Raster(cell, *(low - mask.spacing / 2), pixel=mask.spacing)
+        cell = np.where(mask.contains(centres), mask.nearest(centres), -1).reshape(ny, nx)
+    west, south = low - mask.spacing / 2
+    return Raster(cell, west, south, mask.spacing)
 
 
 def _shaded(xy: Floats, pixel: float) -> Raster:

@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from scrdesign_core import CRITERIA, DETECTORS, METHODS, optimize
+from scrdesign_core import CRITERIA, DETECTORS, METHODS, optimize_steps
 from scrdesign_core.layouts import LAYOUTS
 from scrdesign_core.layouts.registry import Layout
 from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
@@ -18,7 +18,7 @@ _MENU = {
     **LAYOUTS,
     OWN: Layout("Your own file", "Evaluates the stations that you upload, as they are.", ()),
 }
-_SEARCH_DEFAULTS = {k: p.default for k, p in inspect.signature(optimize).parameters.items()}
+_SEARCH_DEFAULTS = {k: p.default for k, p in inspect.signature(optimize_steps).parameters.items()}
 
 
 def survey_fields(state: State) -> f.Fields:

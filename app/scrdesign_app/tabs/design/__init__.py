@@ -17,8 +17,7 @@ class DesignTab(Tab):
     def __init__(self, state: State, uploads: Uploads) -> None:
         super().__init__(state, uploads)
         # The map takes what is left of the window below the headline.
-        height = {"height": "clamp(340px, calc(100vh - 232px), 1000px)"}
-        self.map = DesignMap(height=None, styles=height)
+        self.map = DesignMap(height="clamp(340px, calc(100vh - 228px), 1000px)")
         self._editor = Editor(state, self.map, self.refresh)
         self._details = Details(self, self._editor)
         margin = self.form(self._margin_fields, ["scenario"])

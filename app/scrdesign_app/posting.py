@@ -1,0 +1,33 @@
+"""How a worker thread hands a result to the page."""
+
+import asyncio
+from collections.abc import Callable
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+from .session import Post
+
+
+def page_thread() -> Post | None:
+    """The way to this page's thread in a server or a notebook; a plain script has none."""
+    document = pn.state.curdoc
+    if document is not None and document.session_context is not None:
+
+        def post(callback: Callable[[], None]) -> None:
+            def in_one_message() -> None:
+                with set_curdoc(document), pn.io.hold(document):
+                    callback()
+
+            document.add_next_tick_callback(in_one_message)
+
+        return post
+    try:
+        loop = asyncio.get_running_loop()
+    except RuntimeError:
+        return None
+
+    def post_to_loop(callback: Callable[[], None]) -> None:
+        loop.call_soon_threadsafe(callback)
+
+    return post_to_loop
