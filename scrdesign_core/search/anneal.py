@@ -17,7 +17,7 @@ from .runs import Report, Run, Task
 _STEP, _JOIN = 0.8, 0.9
 _NEAREST, _STRIDES = 12, 8
 # Temperatures are in units of what it costs to throw one trap of a settled layout somewhere else.
-HOT, WARM, _COLD = 0.1, 0.02, 3e-4
+HOT, WARM, _COLD = 0.25, 0.025, 4e-3
 
 
 def steps_from(problem: Problem) -> Ints:
@@ -88,7 +88,7 @@ def _moves(
     lowest: float,
     best: Ints,
 ) -> tuple[float, float, int]:
-    """One move for each row of uniform ``draws``. Returns the energy, its lowest, and the trials."""
+    """A move for each row of uniform ``draws``. Returns the energy, its lowest and the trials."""
     layout, tried = engine.layout, 0
     free, sites = len(layout) - rules.fixed, len(rules.xy) - rules.fixed
     for i in range(len(draws)):

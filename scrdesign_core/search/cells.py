@@ -9,6 +9,7 @@ the fields and then the terms. ``cells[touched[i]]`` holds tile i's animals and 
 """
 
 import types as pytypes
+from typing import Any
 
 import numpy as np
 from numba.extending import register_jitable
@@ -25,11 +26,13 @@ ANIMALS, TWO_TRAPS, TWO_NETS, RECAPTURES, PROXIMITY, NET_RECAPTURES, MOMENTS, RO
 
 # Below this, a cell's hazard may be only the rounding left by adding and removing traps.
 _FAINTEST = 1e-9
-# Detection is certain to 3e-7 at this hazard. Capping it keeps e^λ and λ¹⁰ small enough to subtract.
-_CERTAIN = 15.0
-# The most traps' worth of detections that `_two_nets` follows exactly.
-MOST_POWERS = 10
+# Fields are capped, so that taking a trap away leaves little rounding. Detection is certain to
+# 3e-7 at the first cap, and 1 − p still has three digits at the second.
+_CERTAIN, _SATURATED, _LARGEST_FIELD = 15.0, 28.0, 1e15
+# The most captures of one animal that `two_nets` follows exactly.
+_MOST_POWERS = 10
 
+_trap_sums: Any = moment_cells.trap_sums.py_func  # as NumPy, for whole arrays
 inlined = register_jitable(forceinline=True, **OPTIONS)
 
 
@@ -46,10 +49,11 @@ def fields_of(
         whole = np.minimum(whole, _CERTAIN)
         return [whole, np.expm1(whole)]
     if family == TWO_NETS:
-        powers = range(1, min(int(repeats.sum()), MOST_POWERS) + 1)
-        return [np.minimum(whole, _CERTAIN) ** power for power in powers]
+        powers = min(int(repeats.sum()), _MOST_POWERS)
+        whole = np.minimum(whole, _LARGEST_FIELD ** (1 / powers))
+        return [whole**power for power in range(1, powers + 1)]
     if family == MOMENTS:
-        return list(moment_cells.trap_sums.py_func(whole, ux, uy))
+        return list(_trap_sums(whole, ux, uy))
     if family == ROYLE:
         u2 = ux * ux + uy * uy
         return [whole, whole * u2, whole * u2 * u2, whole * whole, (whole * u2) ** 2]
@@ -59,7 +63,7 @@ def fields_of(
         return [whole, whole * whole, whole]
     if family == PROXIMITY:
         kinds = zip(exposure.T, repeats, strict=True)
-        recorded = sum(-times * np.expm1(-hazard * kind[:, None]) for kind, times in kinds)
+        recorded = -np.sum([n * np.expm1(-hazard * kind[:, None]) for kind, n in kinds], axis=0)
         return [whole, whole * whole, recorded]
     return [whole]
 
@@ -103,9 +107,9 @@ def two_nets(
     """
     for i in range(count):
         hazard = max(read(draft, i, 0), _FAINTEST)
-        p = first_and_rest(hazard)[0]
-        once = first_and_rest(hazard * (1 / occasions))[0]
-        odds, per_hazard = once / max(1 - once, 1e-12), 1 / hazard
+        p = first_and_rest(min(hazard, _SATURATED))[0]
+        once = first_and_rest(min(hazard, _SATURATED) * (1 / occasions))[0]
+        odds, per_hazard = once / (1 - once), 1 / hazard
         chance = (1 - p) * odds * occasions
         more, scale, same = p - chance, per_hazard, per_hazard * hazard
         moved = 0 * p

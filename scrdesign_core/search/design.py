@@ -33,16 +33,13 @@ class Design:
     missing_pairs: int = 0
 
     def _rows(self) -> list[tuple[str, str]]:
-        named = isinstance(self.criterion, str)
-        label = CRITERIA[self.criterion].label if isinstance(self.criterion, str) else "Your own"
+        name = self.criterion
+        evaluated = counted(int(self.history[-1, 0]), "layout")
         rows = [
             ("Traps", f"{len(self.traps):,}, {length_text(self.traps.span)} across"),
-            ("Criterion", f"{label}: {self.criterion}" if named else label),
+            ("Criterion", "Your own" if callable(name) else f"{CRITERIA[name].label}: {name}"),
             ("Score", _shown(self.score)),
-            (
-                "Search",
-                f"{self.method}, seed {self.seed}, {counted(int(self.history[-1, 0]), 'layout')} evaluated",
-            ),
+            ("Search", f"{self.method}, seed {self.seed}, {evaluated} evaluated"),
         ]
         if len(self.scores) > 1:
             rows.append(("Each survey", ", ".join(map(_shown, self.scores))))

@@ -1,8 +1,8 @@
 """The incremental engine that every search method drives.
 
-A *layout* is an array of slots, each holding a site's index or −1. `trial` gives the *energy* (lower
-is better) that the layout would have with one slot changed, `commit` makes that change, and `load`
-goes to any layout. Only the tiles within reach of the two sites are worked out again.
+A *layout* is an array of slots, each holding a site's index or −1. `trial` gives the *energy*
+(lower is better) that the layout would have with one slot changed, `commit` makes that change, and
+`load` goes to any layout. Only the tiles within reach of the two sites are worked out again.
 
 The three also run as plain Python on any object with methods of the same names. That is how the
 same search code serves a user's own criterion.
@@ -47,6 +47,7 @@ PART = np.dtype(
         ("animals", np.float64),
         ("cells", np.float64),
         ("telemetry", np.float64),
+        ("scale", np.float64, 2),  # corrections to n and r, for min(n, r)
         ("alone", np.float64),  # what the survey's score is divided by
     ]
 )
@@ -174,9 +175,10 @@ def _load(engine: Engine, layout: Ints) -> float:
 
 
 _load_kernel = numba.njit(cache=True, **OPTIONS)(_load)
-overload(trial, OPTIONS, strict=False)(lambda engine, slot, site: _trial)
-overload(commit, OPTIONS, strict=False)(lambda engine: _commit)
-overload(load, OPTIONS, strict=False)(lambda engine, layout: _load)
+_CACHED: Any = {"cache": True, **OPTIONS}
+overload(trial, _CACHED, strict=False)(lambda engine, slot, site: _trial)
+overload(commit, _CACHED, strict=False)(lambda engine: _commit)
+overload(load, _CACHED, strict=False)(lambda engine, layout: _load)
 
 
 @inlined
@@ -259,7 +261,7 @@ def _score(criterion: int, part: Any, totals: Floats, weighted: Floats, work: Fl
     if part.family == cells.NEAREST:
         return math.sqrt(max(totals[0], 0.0) / totals[1])
     if criterion == _MIN_NR:
-        return min(totals[0], totals[1])
+        return min(totals[0] * part.scale[0], totals[1] * part.scale[1])
     if part.family >= cells.RECAPTURES:
         return totals[1 if criterion == _RECAPTURES else 2]
     if criterion == _Q3:

@@ -1,14 +1,16 @@
 """What a search minimises: a quick estimate to steer by, and the exact score to finish with."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..model.checks import Floats, Ints
+from ..model.checks import Bools, Floats, Ints
 from ..model.steps import side_by_side
+from ..predict.counts import expected_counts
+from ..predict.precision import usable
 from .cells import MOMENTS, NEAREST
 from .criteria import CRITERIA, OwnCriterion, score
 from .engine import EXTREME, PENALTY
@@ -16,52 +18,67 @@ from .problem import Problem
 from .spacing import pairs_in_bands, pairs_wanted
 from .tables import covering_engine, engine_for
 
+# The relative error in n or r that is worth correcting.
+_OFF_BALANCE = 1e-4
+_REMEMBERED_TRAPS = 2_000_000
+
 
 class Objective:
-    """A named criterion over one or more surveys."""
+    """A named criterion over one or more surveys. Call `prepare` before asking for an engine."""
 
     compiled = True
 
     def __init__(
-        self, problem: Problem, criterion: Any, worst: bool = False, spacing_penalty: bool = False
+        self,
+        problem: Problem,
+        criterion: str | OwnCriterion,
+        worst: bool = False,
+        spacing_penalty: bool = False,
     ) -> None:
         self.problem, self.criterion, self.worst = problem, criterion, worst
-        self.surveys = problem.surveys[: 1 if criterion == "space_filling" else None]
-        self.sign = -1.0 if self.compiled and CRITERIA[criterion].maximise else 1.0
+        self.name = criterion if isinstance(criterion, str) else ""
+        self.surveys = problem.surveys[: 1 if self.name == "space_filling" else None]
+        self.sign = -1.0 if self.name and CRITERIA[self.name].maximise else 1.0
         self.wanted = pairs_wanted(problem.n_traps) if spacing_penalty else None
         # What each survey's score is measured against, when there are several.
         self.alone = np.ones(len(self.surveys))
-        self._exact: dict[tuple[int, bytes], float] = {}
-        self._engine = self._built()
+        self._exact = lru_cache(_REMEMBERED_TRAPS // (problem.n_traps + 30))(self._score)
+
+    def prepare(self) -> Iterator[None]:
+        """Build the engine's tables, pausing now and then if they are large."""
+        problem = self.problem
+        if self.name == "space_filling":
+            self._engine = covering_engine(problem.sites.xy, problem.pool.xy, problem.n_traps)
+        else:
+            given = (self.surveys, problem.pool, problem.n_traps, self.name)
+            self._engine = yield from engine_for(*given)
+        status = self._engine.status
+        status["worst"] = self.worst
+        if self.wanted is not None:
+            status["sigma"], status["wanted"] = problem.sigmas[0], self.wanted
 
     def engine(self, only: int | None = None) -> Any:
         """A new engine with no traps, for all the surveys or for one in its natural units."""
-        engine = self._engine.fresh()
-        engine.status["worst"] = self.worst
-        if self.wanted is not None:
-            engine.status["sigma"], engine.status["wanted"] = self.problem.sigmas[0], self.wanted
-        which = np.flatnonzero(self.counted) if only is None else [only]
+        engine, which = self._engine.fresh(), np.flatnonzero(self._counted())
+        if only is not None or not len(which):
+            which = np.array([only or 0])
+            return engine._replace(parts=engine.parts[which], first=engine.first[which])
         parts = engine.parts[which]
-        if only is None and 0 < self.alone[which[0]] < math.inf:
-            parts["alone"] = self.alone[which]
+        parts["alone"] = self.alone[which]
         return engine._replace(parts=parts, first=engine.first[which])
 
-    @property
-    def counted(self) -> np.ndarray:
-        """The surveys that count: not those that score 0 or inf wherever the traps go."""
-        useful = (np.abs(self.alone) > 10 / EXTREME) & (np.abs(self.alone) < EXTREME / 10)
-        return useful if useful.any() else np.arange(len(useful)) == 0
+    def each(self, work: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+        return side_by_side(work, items)
 
     def seconds_per_move(self, only: int | None = None) -> float:
         """A rough cost, by which work is cut into steps. It never depends on the clock."""
-        engine = self._engine
-        parts = engine.parts if only is None else engine.parts[[only]]
+        engine, which = self._engine, slice(None) if only is None else slice(only, only + 1)
+        parts, first = engine.parts[which], engine.first[which]
         if parts["family"][0] == NEAREST:
-            return 1e-7 + 6e-9 * len(engine.cells) + 1e-8 * len(engine.layout)
-        tiles = np.diff(engine.first if only is None else engine.first[[only]]).mean(axis=1)
-        per_tile = 8e-9 + 1.5e-9 * (parts["fields"] + parts["terms"])
-        solving = 2e-7 * (parts["family"] == MOMENTS).sum()
-        return 1e-7 + solving + float(1.4 * tiles @ per_tile)
+            return 1.5e-7 + 4e-9 * len(engine.cells) + 1e-8 * len(engine.layout)
+        tiles = (first[:, -1] - first[:, 0]) / len(engine.xy)
+        per_tile = 1e-8 + 3.5e-9 * (parts["fields"] + parts["terms"])
+        return 1.5e-7 + float(tiles @ per_tile + 2e-7 * (parts["family"] == MOMENTS).sum())
 
     def missing_pairs(self, layout: Ints) -> int:
         """How far a layout falls short of the spacing penalty."""
@@ -70,73 +87,86 @@ class Objective:
         found = pairs_in_bands(self.problem.rules.xy[layout], self.problem.sigmas[0])
         return int(np.maximum(self.wanted - found, 0).sum())
 
-    def estimate(self, layout: Ints, energy: float) -> float:
+    def estimate(self, layout: Ints, energy: float, only: int | None = None) -> float:
         """The score that an engine's energy stands for."""
-        found = math.exp(min(self.sign * (energy - PENALTY * self.missing_pairs(layout)), 100))
+        found = math.exp(self.sign * (energy - PENALTY * self.missing_pairs(layout)))
+        natural = only is not None or len(self.surveys) == 1 or not self._counted().any()
+        if self.name == "precision" and natural:
+            return usable(found)
         return math.inf if found > EXTREME / 1e3 else 0.0 if found < 10 / EXTREME else found
 
-    def estimate_alone(self, layout: Ints, survey: int) -> float:
-        return self.estimate(layout, self.engine(survey).load(layout))
+    def measure_against(self, layouts: Sequence[Ints]) -> None:
+        """Take each survey's estimated score for its own layout as what it can reach alone."""
+        self.alone = np.array(
+            [self.estimate(each, self.engine(i).load(each), i) for i, each in enumerate(layouts)]
+        )
 
-    def scores(self, layouts: Sequence[Ints], only: Sequence[int] | None = None) -> Floats:
-        """Exact scores, layouts × surveys; or of each layout for the survey given in ``only``."""
-        rows = [range(len(self.surveys))] * len(layouts) if only is None else [[i] for i in only]
-        keys = [
-            [(i, np.sort(layout).tobytes()) for i in row]
-            for layout, row in zip(layouts, rows, strict=True)
-        ]
-        new = list(dict.fromkeys(key for row in keys for key in row if key not in self._exact))
-        found = side_by_side(self._score, new) if self.compiled else map(self._score, new)
-        self._exact.update(zip(new, found, strict=True))
-        return np.array([[self._exact[key] for key in row] for row in keys])
+    def calibrate(self, layout: Ints) -> bool:
+        """Make the engine's n and r exact at this layout. Says whether they were much out."""
+        traps, scale = self.problem.traps(layout), self._engine.parts["scale"]
+        before = scale.copy()
+        for i, survey in enumerate(self.surveys):
+            engine, counts = self.engine(i), expected_counts(survey, traps)
+            engine.load(layout)
+            if engine.totals[0, :2].min() > 1e-6:
+                scale[i] = (counts.n, counts.r) / engine.totals[0, :2]
+        return bool(np.abs(scale - before).max() > _OFF_BALANCE)
+
+    def scores(self, wanted: Sequence[tuple[int, Ints]]) -> Floats:
+        """The exact score for each pair of a survey's number and a layout."""
+        keys = [(survey, np.sort(layout).tobytes()) for survey, layout in wanted]
+        distinct = list(dict.fromkeys(keys))
+        found = dict(zip(distinct, self.each(self._exact, distinct), strict=True))
+        return np.array([found[key] for key in keys])
 
     def combined(self, scores: Floats) -> float:
         """One survey's own score; or the mean or worst of several, each relative to `alone`."""
-        if len(scores) == 1 or not (np.isfinite(self.alone) & (self.alone != 0)).any():
+        counted = self._counted()
+        if len(scores) == 1 or not counted.any():
             return float(scores[0])
-        scores, alone = scores[self.counted], self.alone[self.counted]
-        ratios = 1 + (scores - alone) / np.abs(alone)
+        scores, alone = scores[counted], self.alone[counted]
+        # This is scores / alone, in a form that also suits a user's negative or zero scores.
+        ratios = 1 + (scores - alone) / np.where(alone, np.abs(alone), 1)
         return float(self.sign * (self.sign * ratios).max() if self.worst else ratios.mean())
+
+    def _counted(self) -> Bools:
+        """The surveys that count: not those that score 0 or inf wherever the traps go."""
+        return np.isfinite(self.alone) & ((self.alone != 0) | (not self.compiled))
 
     def _score(self, key: tuple[int, bytes]) -> float:
         traps = self.problem.traps(np.frombuffer(key[1], dtype=np.int64))
         return score(self.surveys[key[0]], traps, self.criterion, self.problem.sites)
-
-    def _built(self) -> Any:
-        problem = self.problem
-        if self.criterion == "space_filling":
-            return covering_engine(problem.sites.xy, problem.pool.xy, problem.n_traps)
-        return engine_for(self.surveys, problem.pool, problem.n_traps, self.criterion)
 
 
 class OwnObjective(Objective):
     """A user's function to minimise. It is called from one thread at a time."""
 
     compiled = False
-    criterion: OwnCriterion
+
+    def prepare(self) -> Iterator[None]:
+        return iter(())
 
     def engine(self, only: int | None = None) -> Any:
         return _OwnEngine(self, only)
 
+    def each(self, work: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+        return [work(item) for item in items]
+
     def seconds_per_move(self, only: int | None = None) -> float:
-        return 4e-4 * (len(self.surveys) if only is None else 1)
+        return 5e-4 * (len(self.surveys) if only is None else 1)
 
-    def estimate(self, layout: Ints, energy: float) -> float:
-        return self.combined(self.scores([layout])[0])
-
-    def estimate_alone(self, layout: Ints, survey: int) -> float:
-        return float(self.scores([layout], [survey])[0, 0])
+    def estimate(self, layout: Ints, energy: float, only: int | None = None) -> float:
+        return self._value(layout, only)
 
     def energy(self, layout: Ints, only: int | None) -> float:
-        key = np.sort(layout).tobytes()
-        which = range(len(self.surveys)) if only is None else [only]
-        found = self.combined(np.array([self._engine((i, key)) for i in which]))
         # The function's units are unknown, so a layout that lacks pairs is ranked by them alone.
-        missing = self.missing_pairs(layout)
-        return EXTREME * (1 + missing) if missing else min(max(found, -EXTREME), EXTREME)
+        if missing := self.missing_pairs(layout):
+            return EXTREME * (1 + missing)
+        return min(max(self._value(layout, only), -EXTREME), EXTREME)
 
-    def _built(self) -> Any:
-        return lru_cache(maxsize=20_000)(self._score)
+    def _value(self, layout: Ints, only: int | None) -> float:
+        which = range(len(self.surveys)) if only is None else [only]
+        return self.combined(self.scores([(survey, layout) for survey in which]))
 
 
 class _OwnEngine:

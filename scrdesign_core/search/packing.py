@@ -32,7 +32,7 @@ class Packer:
         return self._fitted(rng.permutation(self._free), rng)
 
     def near(self, xy: Floats, rng: np.random.Generator) -> Ints:
-        """The layout most like traps at ``xy``: snapped to sites, thinned or topped up, repaired."""
+        """The layout most like traps at ``xy``: snapped, thinned or topped up, and repaired."""
         xy = xy[rng.permutation(len(xy))]
         if self.rules.fixed:
             distance, site = self._tree.query(xy)
@@ -97,7 +97,7 @@ class Packer:
         return len(layout) == self.n_traps and not self.rules.shortfall(layout).any()
 
     def _greedy(self, order: Ints) -> Ints:
-        """Take sites in this order while they fit, keeping back the traps that strata still need."""
+        """Take sites in this order while they fit, keeping back traps that strata still need."""
         layout = list(range(self.rules.fixed))
         need = np.append(self.rules.shortfall(np.array(layout, dtype=np.int64)), 0)
         spare = self.n_traps - len(layout) - need.sum()
@@ -130,7 +130,7 @@ class Packer:
             used[site] = trap
             crowding[self._too_close(site)] += 1 if trap else -1
 
-        for site in layout[rules.fixed :]:
+        for site in layout[rules.fixed :].tolist():
             place(site, True)
         used[: rules.fixed] = True
         best, fewest = layout, math.inf
@@ -147,7 +147,7 @@ class Packer:
             if rng.random() < 0.01:
                 cost = rng.random(sites)
             site = int(np.argmin(np.where(used, np.inf, cost)))
-            for other in np.extract(used[near := self._too_close(site)], near):
+            for other in [near for near in self._too_close(site) if used[near]]:
                 place(other, False)
                 barred_until[other] = step + rng.integers(2, 10)
             place(site, True)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -186,7 +187,7 @@ class Problem:
 
 
 def _checked_surveys(given: Survey | Sequence[Survey]) -> list[Survey]:
-    surveys = list(given) if isinstance(given, list | tuple) else [given]
+    surveys: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     if not surveys:
         raise InputError("The list of surveys is empty. Give at least one Survey.")
     for survey in surveys:

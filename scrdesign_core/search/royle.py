@@ -24,7 +24,7 @@ from .cells import ROYLE, fields_of, inlined
 
 @inlined
 def royle_criteria(totals: Floats, animals: float, cells: float) -> tuple[float, float, float]:
-    """Q1, Q2 and Q4, from the totals over ``animals`` of p, Σλ, Σλu², Σλu⁴, e^−Λ Σλ², e^−Λ Σλ²u⁴."""
+    """Q1, Q2 and Q4, from totals over animals of p, Σλ, Σλu², Σλu⁴, e^−Λ Σλ² and e^−Λ Σλ²u⁴."""
     p = totals[0] / animals
     determinant = totals[1] * totals[3] - totals[2] * totals[2]
     if not (p > 1e-30 and determinant > 1e-6 * totals[1] * totals[3] > 0):

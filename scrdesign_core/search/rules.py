@@ -10,7 +10,7 @@ from .cells import inlined
 
 
 class Rules(NamedTuple):
-    """The first ``fixed`` of the sites are the fixed traps, and fill the first slots of a layout."""
+    """The first ``fixed`` sites are the fixed traps, and fill the first slots of a layout."""
 
     xy: Floats
     fixed: int

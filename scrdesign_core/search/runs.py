@@ -39,7 +39,7 @@ class Task(NamedTuple):
         return compiled if self.objective.compiled else compiled.py_func
 
     def steps(self, count: int, moves_each: float = 1) -> Iterator[tuple[int, int]]:
-        """Cut ``count`` pieces of work into (first, end). Early steps are short, to show progress."""
+        """Cut ``count`` pieces of work into (first, end). Early steps are short."""
         most = math.ceil(_STEP_SECONDS / self.objective.seconds_per_move(self.only) / moves_each)
         first = 0
         while first < count:

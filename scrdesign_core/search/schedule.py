@@ -15,11 +15,11 @@ from .objective import Objective
 from .runs import Run, Task
 
 # Annealing moves for each trap in one run. Criteria that favour small clusters need the most.
-_MOVES_PER_TRAP = {"precision": 2_500, "min_nr": 2_500, "qpm": 8_000, "qpb": 6_000, "qp": 5_000}
+_MOVES_PER_TRAP = {"precision": 2_500, "min_nr": 2_000, "qpm": 8_000}
 _USUAL_MOVES_PER_TRAP, _OWN_MOVES_PER_TRAP = 4_000, 120
 _FEW_TRAPS = 12
 # Runs are shortened where moves are dear, until each should take no more than this for each trap.
-_SECONDS_PER_TRAP = 0.006
+_SECONDS_PER_TRAP = 0.007
 
 
 class Settings(NamedTuple):
@@ -32,7 +32,7 @@ class Settings(NamedTuple):
 
 
 class Schedule:
-    """Makes the runs of one search. Each has its own random numbers, so their order is no matter."""
+    """Makes the runs of one search. Each has its own random numbers, so they can run at once."""
 
     def __init__(self, objective: Objective, settings: Settings) -> None:
         self._objective, self._problem, self._settings = objective, objective.problem, settings
@@ -58,15 +58,16 @@ class Schedule:
         task = Task(self._objective, self.rng(), survey)
         return anneal(task, self._steps, start, self._moves(0.15, survey), HOT / 2)
 
-    def glide(self, start: Ints) -> Run:
-        """A run that improves a layout without melting it."""
+    def glide(self, start: Ints, downhill: bool = False) -> Run:
+        """A run that improves a layout without melting it, or only ever goes ``downhill``."""
         task = Task(self._objective, self.rng())
-        if self._settings.method == "anneal":
-            return anneal(task, self._steps, start, self._moves(0.3), WARM)
-        return exchange(task, self._neighbours, start)
+        if self._settings.method != "anneal":
+            return exchange(task, self._neighbours, start)
+        share, heat = (0.05, 0.0) if downhill else (0.3, WARM)
+        return anneal(task, self._steps, start, self._moves(share), heat)
 
-    def runs(self, founders: Sequence[Ints], share: float) -> Iterator[Run]:
-        """The independent runs, with this ``share`` of their usual length."""
+    def runs(self, founders: Sequence[Ints], warm: bool) -> Iterator[Run]:
+        """The independent runs, which are shorter if a ``warm`` start has done some of the work."""
         settings = self._settings
         for _ in range(self.count):
             task = Task(self._objective, self.rng())
@@ -78,12 +79,12 @@ class Schedule:
             if settings.method == "exchange":
                 yield exchange(task, self._neighbours, start)
             else:
-                yield anneal(task, self._steps, start, self._moves(share), HOT)
+                yield anneal(task, self._steps, start, self._moves(0.6 if warm else 1), HOT)
 
     def _moves(self, share: float, only: int | None = None) -> int:
         objective, traps = self._objective, self._problem.n_free
         if objective.compiled:
-            usual = _MOVES_PER_TRAP.get(objective.criterion, _USUAL_MOVES_PER_TRAP)
+            usual = _MOVES_PER_TRAP.get(objective.name, _USUAL_MOVES_PER_TRAP)
             each = max(min(usual, _SECONDS_PER_TRAP / objective.seconds_per_move(only)), usual / 8)
         else:
             each = _OWN_MOVES_PER_TRAP

@@ -11,7 +11,8 @@ import numpy as np
 from ..model.checks import Floats, Ints
 from .cells import inlined
 
-_NEAR, _MIDDLE, _FAR = 2.5, 3.5, 4.5
+# A lattice of sites can put pairs right on an edge, and rounding must not choose their side.
+_NEAR, _MIDDLE, _FAR = 2.500001, 3.500001, 4.500001
 
 
 def pairs_in_bands(xy: Floats, sigma: float) -> Floats:

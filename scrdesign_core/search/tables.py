@@ -5,7 +5,7 @@ where its hazard is faint, so the tables grow with the sites and not with cells 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +33,8 @@ _SMALL = 40_000
 _MOST_CELLS_PER_SITE = 2_500
 _MOST_NUMBERS = 60_000_000
 _LOOSEST = 3e-3
-_BATCH = 4_096
+# Sites are paired with tiles, and entries filled, this many at a time and this many to a step.
+_SITE_STEP, _BATCH, _ENTRY_STEP = 2_048, 4_096, 65_536
 
 
 class _Plan(NamedTuple):
@@ -50,9 +51,13 @@ class _Plan(NamedTuple):
     tile: Ints
 
 
-def engine_for(surveys: Sequence[Survey], sites: Traps, n_traps: int, criterion: str) -> Engine:
-    """An engine for layouts of ``n_traps`` among ``sites``."""
-    plans = [_plan(survey, sites, criterion, _MOST_NUMBERS / len(surveys)) for survey in surveys]
+def engine_for(
+    surveys: Sequence[Survey], sites: Traps, n_traps: int, criterion: str
+) -> Generator[None, None, Engine]:
+    """An engine for layouts of ``n_traps`` among ``sites``. Yields now and then if it is large."""
+    plans = []
+    for survey in surveys:
+        plans.append((yield from _plan(survey, sites, criterion, _MOST_NUMBERS / len(surveys))))
     parts = np.concatenate([plan.part for plan in plans])
     tiles = np.cumsum([0, *(len(plan.x) for plan in plans)])
     entries = np.cumsum([1, *(len(plan.site) for plan in plans)])
@@ -62,7 +67,7 @@ def engine_for(surveys: Sequence[Survey], sites: Traps, n_traps: int, criterion:
     for i, (survey, plan) in enumerate(zip(surveys, plans, strict=True)):
         values[tiles[i] : tiles[i + 1], : plan.values.shape[1]] = plan.values
         first[i] = entries[i] + np.searchsorted(plan.site, np.arange(len(sites) + 1))
-        _fill(table[entries[i] : entries[i + 1]], plan, survey.placed(sites).xy)
+        yield from _fill(table[entries[i] : entries[i + 1]], plan, survey.placed(sites).xy)
     tile = np.concatenate([[0], *(plan.tile + tiles[i] for i, plan in enumerate(plans)), [0]])
     most_touched = 2 * np.diff(first).max(axis=1).sum() + 1
     return _assembled(criterion, n_traps, most_touched, parts, sites.xy, values, first, tile, table)
@@ -128,10 +133,14 @@ def _family(criterion: str, detector: str) -> int:
     return cells.MOMENTS if criterion == "precision" else cells.ROYLE
 
 
-def _plan(survey: Survey, sites: Traps, criterion: str, most_numbers: float) -> _Plan:
+def _plan(
+    survey: Survey, sites: Traps, criterion: str, most_numbers: float
+) -> Generator[None, None, _Plan]:
     family = _family(criterion, survey.detector)
     detection = survey.detection.half_normal if family in _DETAIL else survey.detection
     exposure, repeats = _pooled(*survey.exposure(sites))
+    if family == cells.MOMENTS and survey.detector == "proximity":
+        exposure = exposure * _recorded_share(detection.intercept * exposure)
     z = centred_covariates(survey) if family == cells.MOMENTS else np.empty((len(survey.mask), 0))
     part = _part(survey, family, repeats, z.shape[1])
     peak = detection.intercept * (exposure @ repeats).max()
@@ -142,7 +151,7 @@ def _plan(survey: Survey, sites: Traps, criterion: str, most_numbers: float) -> 
     values = values[index].transpose(0, 2, 1).copy()
     values[:, 0] *= real
     x, y = xy[index, 0], xy[index, 1]
-    pairs = _within_reach(survey.placed(sites).xy, x, y, reach)
+    pairs = yield from _within_reach(survey.placed(sites).xy, x, y, reach)
     return _Plan(part, detection, exposure, repeats, x, y, values, *pairs)
 
 
@@ -161,7 +170,7 @@ def _part(survey: Survey, family: int, repeats: Floats, covariates: int) -> np.n
     part["kinds"] = len(repeats) if family == cells.NET_RECAPTURES else 0
     part["repeats"][0, : len(repeats)] = repeats
     part[["occasions", "animals", "cells"]] = (survey.occasions, survey.abundance, len(survey.mask))
-    part[["telemetry", "alone"]] = (sigma_information(survey), 1)
+    part["telemetry"], part["alone"], part["scale"] = sigma_information(survey), 1, 1
     return part
 
 
@@ -170,6 +179,17 @@ def _pooled(exposure: Floats, repeats: Floats) -> tuple[Floats, Floats]:
     groups = np.array_split(np.argsort(exposure.sum(axis=0)), min(len(repeats), MOST_KINDS))
     means = [exposure[:, group] @ repeats[group] / repeats[group].sum() for group in groups]
     return np.column_stack(means), np.array([repeats[group].sum() for group in groups])
+
+
+def _recorded_share(peak: Floats) -> Floats:
+    """The share of visits that a proximity detector records, ∫(1 − e^−λ) / ∫λ, for a half-normal λ.
+
+    `moments` takes every visit to count, and without this would spread busy detectors too far.
+    """
+    from scipy.special import exp1
+
+    peak = np.maximum(peak, 1e-4)
+    return (exp1(peak) + np.log(peak) + np.euler_gamma) / peak
 
 
 def _detail(
@@ -195,13 +215,13 @@ def _detail(
 
 
 def _merged(survey: Survey, z: Floats, merge: int) -> tuple[Floats, Floats]:
-    """The centres of blocks of cells, and their animals, mean covariates z and mean products z zᵀ."""
+    """The centres of blocks of cells; and their animals, and means of covariates z and z zᵀ."""
     xy, animals = survey.mask.xy, survey.cell_animals
     columns = np.column_stack([xy, z, (z[:, :, None] * z[:, None, :]).reshape(len(z), -1)])
     if merge > 1:
         block = _blocks(xy, survey.mask.spacing, merge, merge)
         sums = [np.bincount(block, animals * column) for column in columns.T]
-        animals = np.bincount(block, animals)
+        animals = np.bincount(block, animals).astype(np.float64)
         columns = np.column_stack(sums) / animals[:, None]
     return columns[:, :2], np.column_stack([animals, columns[:, 2:]])
 
@@ -222,7 +242,9 @@ def _tiled(xy: Floats, spacing: float) -> tuple[Ints, Floats]:
     return order[np.minimum(slots, ends - 1)], (slots < ends).astype(np.float64)
 
 
-def _within_reach(xy: Floats, x: Floats, y: Floats, reach: float) -> tuple[Ints, Ints]:
+def _within_reach(
+    xy: Floats, x: Floats, y: Floats, reach: float
+) -> Generator[None, None, tuple[Ints, Ints]]:
     """The pairs of site and tile that come within ``reach``, sorted."""
     from scipy.spatial import KDTree
 
@@ -233,8 +255,10 @@ def _within_reach(xy: Floats, x: Floats, y: Floats, reach: float) -> tuple[Ints,
     expected = tiles.query_ball_point(sample, radius, return_length=True).mean() * len(xy)
     check_limit("pairs", expected * WIDTH, "Use a wider site spacing or a larger cell size.")
     found = []
-    for start in range(0, len(xy), _BATCH):
-        near = KDTree(xy[start : start + _BATCH]).sparse_distance_matrix(
+    for start in range(0, len(xy), _SITE_STEP):
+        if start:
+            yield
+        near = KDTree(xy[start : start + _SITE_STEP]).sparse_distance_matrix(
             tiles, radius, output_type="ndarray"
         )
         site, tile = near["i"] + start, near["j"]
@@ -243,9 +267,11 @@ def _within_reach(xy: Floats, x: Floats, y: Floats, reach: float) -> tuple[Ints,
     return np.divmod(np.concatenate(found), len(x))
 
 
-def _fill(table: np.ndarray, plan: _Plan, xy: Floats) -> None:
+def _fill(table: np.ndarray, plan: _Plan, xy: Floats) -> Iterator[None]:
     family, sigma = int(plan.part["family"][0]), plan.detection.sigma
     for start in range(0, len(table), _BATCH):
+        if start and start % _ENTRY_STEP == 0:
+            yield
         batch = slice(start, start + _BATCH)
         site, tile = plan.site[batch], plan.tile[batch]
         dx, dy = xy[site, :1] - plan.x[tile], xy[site, 1:] - plan.y[tile]
