@@ -77,7 +77,7 @@ def _within(archive: Archive, member: str) -> Sidecar:
     by_lower = {name.lower(): name for name in archive.names}
 
     def sidecar(end: str) -> Upload | None:
-        name = by_lower.get(str(PurePosixPath(member).with_suffix(end)).lower())
+        name = by_lower.get(member.lower().removesuffix(suffix(member)) + end)
         part = archive.read(name) if name else None
         return part if part and part.data else None
 

@@ -16,6 +16,7 @@ _MARKS = {
 }
 _CODE_PAGES = ("utf-8", "cp1252", "cp1250", "cp1251", "mac_roman", "gb18030", "shift_jis")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\u200e\u200f\x1a]")
 
 
@@ -36,12 +37,12 @@ def decoded(upload: Upload, encoding: str | None, notes: list[str]) -> str:
                 option="encoding",
                 choices=_CODE_PAGES,
             ) from None
-        text = upload.data.decode("cp1252", "replace")
-        if word := re.search(r"[A-Za-z]{0,20}[^\W\x00-\xbf]\w{0,20}", text):
-            notes.append(
-                f"The text is not Unicode, and was read as Western European. If {word[0]!r} "
-                "looks wrong, set encoding or save the file as UTF-8."
-            )
+        text = _guessed(upload.data)
+        word = re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]{1,20}[A-Za-z]{0,20}", text)
+        notes.append(
+            f"The text is not Unicode, and was read as Western European. If {word and word[0]!r} "
+            "looks wrong, set encoding or save the file as UTF-8."
+        )
     if _CONTROL.search(text):
         raise InputError(
             f"{upload.name} is damaged, or is not a kind of file that can be read. Give a text "
@@ -50,9 +51,21 @@ def decoded(upload: Upload, encoding: str | None, notes: list[str]) -> str:
     return tidied(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
 
 
+def _guessed(data: bytes) -> str:
+    """Old Excel for Mac, UTF-8 with stray bytes pasted in, or else Windows' Western code page."""
+    if b"\r" in data and not re.search(rb"[\n\xe0-\xff]", data):
+        return data.decode("mac_roman")
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(data) - len(mixed) < _STRAY.subn("", mixed)[1]:
+        return data.decode("cp1252", "replace")
+    return _STRAY.sub(
+        lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), mixed
+    )
+
+
 def tidied(text: str) -> str:
     """Text that looks the same made equal, so that IDs match between files."""
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\xa0", " "))
 
 
 def _unicode_form(data: bytes) -> str:

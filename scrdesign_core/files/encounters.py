@@ -13,6 +13,7 @@ from .datasets import Dataset, table_of
 from .numerals import is_missing
 from .options import Options, listed, question
 from .placing import place
+from .points import nearly_equal
 from .positions import column_names, find_positions, has_positions, named_column
 from .secr_text import secr_names
 from .sessions import session_column, session_rows
@@ -96,6 +97,10 @@ def _columns(table: Table, options: Options) -> dict[str, int]:
         f"{table.name} has no column for the {role}; captures need session, ID, occasion and trap."
     )
     spare = [name for c, name in enumerate(column_names(table)) if c not in columns.values()]
+    if role == "occasion" and not any(
+        table.is_numeric(c) for c in range(len(table.header)) if c not in columns.values()
+    ):
+        raise InputError(f"{cause} Add a column that numbers the occasions 1, 2, 3 and so on.")
     if len(table.header) < 3 or not spare:
         raise InputError(f"{cause} Check that it is the right file.")
     raise question(cause, f"{role}_column", spare)
@@ -122,6 +127,8 @@ def _animals(table: Table, column: int, notes: list[str]) -> list[int]:
         n for n in numbers if is_missing(n) or n.lower() in ("unknown", "unidentified", "?")
     ]:
         notes.append(f"The ID {listed(vague)} was read as one animal. Remove unidentified records.")
+    if alike := nearly_equal(numbers):
+        notes.append(f"These IDs were read as different animals: {listed(alike)}.")
     species = table.find("species")
     if species is not None and len(kinds := sorted(set(table.columns[species]))) > 1:
         notes.append(f"Several species were read together: {listed(kinds)}. Keep only one.")

@@ -57,6 +57,7 @@ def _cell_of_each_pixel(mask: Mask, first: Floats, bands: int) -> Ints:
     else:
         # The mask is rotated or uneven, so each pixel takes the cell that it falls in.
         centres = first + np.indices(shape).reshape(2, -1).T[:, ::-1] * step
-        inside = mask.contains(centres)
-        cell.flat[np.flatnonzero(inside)] = mask.nearest(centres[inside])
+        nearest = mask.nearest(centres)
+        inside = np.hypot(*(mask.xy[nearest] - centres).T) <= mask.spacing / np.sqrt(2)
+        cell = np.where(inside, nearest, -1).reshape(shape)
     return cell

@@ -2,7 +2,6 @@
 
 import csv
 import datetime
-import io
 import re
 import warnings
 from collections import Counter
@@ -15,7 +14,7 @@ from ..model.errors import InputError
 from ..model.limits import check_limit, limit
 from .decoding import tidied
 from .numerals import is_numeric
-from .sources import Upload, refusing_damage
+from .sources import Archive, Upload, refusing_damage
 
 BLANKS = " "
 FORMULA_START = r"'*\s*[=+\-@]"
@@ -39,6 +38,8 @@ class Row(NamedTuple):
 def text_rows(name: str, text: str) -> tuple[list[Row], str]:
     """The rows that hold anything, and the separator that was found."""
     _check_size(sum(map(text.count, "\n\t;|,")) + text.count(" ") // 4)
+    # A polygon as well-known text is longer than the csv module's own limit for a cell.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     lines = text.split("\n")
     if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):
         lines[0], separator = "", hint[1]
@@ -137,17 +138,13 @@ def _has_full_header(rows: list[Row]) -> bool:
 
 
 def _aligned_by_tabs(by_tabs: list[Row], by_blanks: list[Row]) -> bool:
-    """Whether tabs are mixed with spaces or doubled, as in a file laid out by hand."""
-    half = len(by_blanks) // 2
-    even = len({len(row.cells) for row in by_blanks[min(half, 2) :]}) == 1
-    filled = {sum(map(bool, row.cells)) for row in by_tabs[min(half, 2) :]}
-    gaps = {tuple(map(bool, row.cells)) for row in by_tabs if len(row.cells) > 1}
-    return (
-        even
-        and (len(gaps) > 1 or len(filled) > 1)
-        and len(by_tabs) > 1
-        and (max(filled) == len(by_blanks[-1].cells))
-    )
+    """Whether tabs are doubled or mixed with spaces, as in a file laid out by hand."""
+    titles = next(i for i, row in enumerate(by_tabs) if len(row.cells) > 1)
+    by_tabs, by_blanks = by_tabs[titles:], by_blanks[titles:]
+    if len({len(row.cells) for row in by_blanks}) != 1:
+        return False
+    ragged = len({len(row.cells) for row in by_tabs}) > 1
+    return ragged and max(sum(map(bool, row.cells)) for row in by_tabs) == len(by_blanks[0].cells)
 
 
 def sheet_rows(upload: Upload, sheet: str | int | None) -> dict[str, list[Row]]:
@@ -157,7 +154,7 @@ def sheet_rows(upload: Upload, sheet: str | int | None) -> dict[str, list[Row]]:
     with refusing_damage(upload.name, "an Excel workbook"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
         book = openpyxl.load_workbook(
-            io.BytesIO(upload.data), read_only=True, data_only=True, keep_links=False
+            Archive(upload).unpacked(), read_only=True, data_only=True, keep_links=False
         )
         pages = {page.title: page for page in book.worksheets}
         if sheet is None:

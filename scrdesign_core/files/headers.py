@@ -11,9 +11,16 @@ from .numerals import is_missing, is_numeric, to_number
 
 _ID_WORDS = "id|trap|detector|station|site|camera|cam|name|point|loc|location|placename"
 _ID_NAME = re.compile(rf"({_ID_WORDS})(id|name|no)?")
+_COORDINATE = re.compile(
+    r"(utm|coord|point)?([xy]|(east|north)(ing)?)(coord|utm|km|m)?|lat|latitude|lon|long|longitude"
+)
 _KNOWN_NAME = re.compile(
-    rf"{_ID_NAME.pattern}|(utm|coord|point)?[xy](coord|utm|km|m)?|(east|north)(ing)?"
-    r"|lat|latitude|lon|long|longitude|session|occasion|occ|(animal|individual|ind)(id)?"
+    rf"{_ID_NAME.pattern}|{_COORDINATE.pattern}|session|occasion|occ|(animal|individual|ind)(id)?"
+)
+_ONE_NAME = re.compile(
+    r"(?:(?:trap|detector|station|site|camera|animal) (?:id|name|no)\b|(?:utm )?[xy] coord\w*"
+    r"|utm [xyen]\b|\S+)\S*(?: [(\[]\w+[)\]])?",
+    re.IGNORECASE,
 )
 _PROSE = {"and", "are", "is", "in", "of", "from", "the", "for", "with"}
 _UNIT = re.compile(r"|m|km|ft|met(er|re)s?|(decimal)?deg(rees)?|dd|utm|wgs84|days?|text|units?")
@@ -38,7 +45,9 @@ def split_header(
 ) -> tuple[Row | None, list[Row]]:
     """The row of column names, if there is one, and the rows of data."""
     sample = [row for row in rows if not row.commented][:_SAMPLE] or rows[:_SAMPLE]
-    numeric = _numeric_columns(sample)
+    numeric = _numeric_columns(sample) or _numeric_columns(
+        rows[:_SAMPLE] if rows[0] in sample else sample
+    )
     first = next(
         (i for i, row in enumerate(rows) if not row.commented and _is_data(row, numeric)),
         min(len(rows), _SAMPLE),
@@ -55,7 +64,7 @@ def split_header(
             notes.append(f"Row {titles[-1].number} and any above it were taken as titles.")
         return None, _body(name, rows[start:], None, numeric, notes)
     at = max(ranked, key=lambda pair: (pair[0], pair[1] if numeric else -pair[1]))[1]
-    header = Row(rows[at].number, _names(rows[at], separator))
+    header = Row(rows[at].number, _names(rows[at], separator, numeric, width))
     below = rows[at + 1 :]
     if below and at + 1 < first and all(_UNIT.fullmatch(simplified(c)) for c in below[0].cells):
         units = [*below.pop(0).cells, *[""] * len(header.cells)]
@@ -114,22 +123,37 @@ def _could_be_data(row: Row, width: int) -> bool:
     return not row.commented and len(row.cells) == width and filled > min(1, width - 1)
 
 
-def _names(row: Row, separator: str) -> list[str]:
-    if not row.commented:
-        return row.cells
-    first = row.cells[0].lstrip("# ")
-    if not any(row.cells[1:]):
-        return re.split(r"[\s,;]+", first)
-    return row.cells[1:] if separator == BLANKS and not first else [first, *row.cells[1:]]
+def _names(row: Row, separator: str, numeric: list[int], width: int) -> list[str]:
+    """The row's cells as column names, without a leading #."""
+    names = [row.cells[0].lstrip("# "), *row.cells[1:]] if row.commented else row.cells
+    if row.commented and not any(names[1:]):
+        names = re.split(r"[\s,;]+", names[0])
+    elif separator != BLANKS:
+        return names
+    names = list(filter(None, names))
+    # Blanks also occur inside names, as in "# trap ID x (m) y (m)".
+    if len(names) > width or (row.commented and 1 in numeric):
+        return _ONE_NAME.findall(" ".join(names))
+    return names
+
+
+def _lines_up(row: Row, names: list[str], separator: str, width: int) -> bool:
+    """Whether a comment names the columns in their order, and does not just mention them."""
+    if separator != BLANKS and any(row.cells[1:]):
+        return len(names) <= width
+    keys = list(map(simplified, names))
+    before_x = next((i for i, key in enumerate(keys) if _COORDINATE.fullmatch(key)), 0)
+    return len(list(filter(None, keys))) <= width and (before_x <= 1 or "occasion" in keys)
 
 
 def _header_rank(row: Row, numeric: list[int], width: int, separator: str) -> tuple[int, ...]:
     """Larger for a likelier header, and empty for a row that cannot be one."""
-    names = [name for name in _names(row, separator) if name]
+    names = [name for name in _names(row, separator, numeric, width) if name]
     known = _known(names)
     prose = any(name.lower() in _PROSE for name in names)
     if row.commented:
-        return (1, 0, known) if known >= 2 and not prose else ()
+        usable = known >= 2 and not prose and _lines_up(row, names, separator, width)
+        return (1, 0, known) if usable else ()
     numbers, words = _tally(row, numeric)
     if known < 2 and not _numbers_occasions(row):
         fits = len(row.cells) in (width, width - 1) if separator == BLANKS else len(names) > 1
@@ -179,11 +203,16 @@ def _lacks_row_name(names: list[str], body: list[Row]) -> bool:
         return False
     if not _ID_NAME.fullmatch(simplified(names[0])) or not any(is_numeric(c[1]) for c in rows):
         return True
-    # Either ``1 17 x y`` (row name, numeric ID) or ``17 x y 0111`` (ID, unnamed usage).
-    counted = all(cells[0].isdecimal() and cells[1].isdecimal() for cells in rows)
-    usage = simplified(names[-1]) == "y" and all(re.fullmatch("[01]+", c[-1]) for c in rows)
-    x, y, last = (median(len(cells[i]) for cells in rows) for i in (1, min(2, len(names)), -1))
-    return counted and not usage and not (len(names) == 3 and abs(x - y) <= 1 < y - last)
+    if not all(cells[0].isdecimal() for cells in rows):
+        return False
+    if len(names) != 3 or not _COORDINATE.fullmatch(simplified(names[2])):
+        return True
+    # Either ``1 17 x y`` (row name, numeric ID) or ``17 x y 45`` (ID, unnamed effort).
+    second, third, last = (median(len(cells[i]) for cells in rows) for i in (1, 2, 3))
+    effort = (
+        all(re.fullmatch("[01]+", c[3]) for c in rows) or abs(second - third) <= 1 < third - last
+    )
+    return all(cells[1].isdecimal() for cells in rows) and not effort
 
 
 def _check_widths(name: str, header: Row, body: list[Row]) -> None:

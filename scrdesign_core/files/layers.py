@@ -90,8 +90,7 @@ def _stored_layers(name: str, path: Path) -> dict[str, tuple[int | None, str | N
         database.execute("DELETE FROM sqlite_master WHERE coalesce(rootpage, 0) = 0")
     with closing(sqlite3.connect(path)) as database:
         schema = database.execute("SELECT name, sql FROM sqlite_master").fetchall()
-        computed = re.compile(r"^\W*CREATE\W+(VIEW|VIRTUAL|TRIGGER)|\bAS\s*\(|/\*", re.IGNORECASE)
-        if any(computed.search(sql or "") for _, sql in schema):
+        if any(_is_computed(database, table, sql) for table, sql in schema):
             raise InputError(f"{name} computes some of its data. Export the layer to a new file.")
         for row in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
             check_self_contained(" ".join(map(str, row)))
@@ -112,6 +111,13 @@ def _stored_layers(name: str, path: Path) -> dict[str, tuple[int | None, str | N
             "Export the layer to a new file."
         )
     return layers
+
+
+def _is_computed(database: sqlite3.Connection, name: str, sql: str | None) -> bool:
+    if sql and not re.match(r"CREATE (TABLE|(UNIQUE )?INDEX)\b", sql, re.IGNORECASE):
+        return True
+    generated = database.execute("SELECT 1 FROM pragma_table_xinfo(?) WHERE hidden = 2", [name])
+    return generated.fetchone() is not None
 
 
 def _read_layer(

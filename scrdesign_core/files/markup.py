@@ -57,10 +57,15 @@ def _parsed(upload: Upload, options: Options, notes: list[str]) -> Element:
     tags = upload.data.count(b"<") // _TAGS_PER_VERTEX
     check_limit("vertices", max(tags, upload.data.count(b",") // 2), SIMPLIFY)
     # Editors leave the declaration as it was, so it is believed only where Unicode fails.
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", upload.data, re.IGNORECASE)
-    is_utf8 = "\ufffd" not in upload.data.decode("utf-8", "replace")
-    encoding = options.encoding or (declared[1].decode() if declared and not is_utf8 else None)
-    text = re.sub(r"^\s*<\?xml[^>]*>", "", decoded(upload, encoding, notes))
+    declared = re.match(
+        rb"\s*<\?xml[^>]*encoding=[\"']([\w-]*\d|shift_jis|gbk|euc-\w+)[\"']",
+        upload.data,
+        re.IGNORECASE,
+    )
+    named = declared[1].decode().lower() if declared else "utf-8"
+    believed = not named.startswith("utf") and "\ufffd" in upload.data.decode("utf-8", "replace")
+    encoding = options.encoding or (named if believed else None)
+    text = re.sub(r"^\s*<\?xml\s[^>]*>", "", decoded(upload, encoding, notes))
     builder = _Builder()
     try:
         sax.parseString(text.encode(), builder)
@@ -78,7 +83,8 @@ def _gpx(name: str, root: Element) -> Iterator[_Found]:
     for path in root.findall("trk") + root.findall("rte"):
         runs = [s.findall("trkpt") for s in path.findall("trkseg")] + [path.findall("rtept")]
         lines = [[_gpx_position(name, point) for point in run] for run in runs if len(run) > 1]
-        yield shapely.MultiLineString(lines), _name(path)
+        if lines:
+            yield shapely.MultiLineString(lines), _name(path)
 
 
 def _gpx_position(name: str, point: Element) -> tuple[float, float]:
@@ -101,7 +107,9 @@ def _kml(
     by_folder: list[tuple[tuple[str, ...], _Found]] = []
     for folders, placemark in _placemarks(root, ()):
         shapes = [s for s in _kml_shapes(name, placemark) if not s.is_empty]
-        by_folder.append((folders, (shapely.GeometryCollection(shapes), _attributes(placemark))))
+        if shapes or placemark.find("Point") is not None:
+            found = shapely.GeometryCollection(shapes), _attributes(placemark)
+            by_folder.append((folders, found))
     if next(root.iter("NetworkLink"), None) is not None:
         cause = f"{name} links to other files, which are not followed."
         if not by_folder:
@@ -150,12 +158,17 @@ def _kml_shapes(name: str, node: Element) -> Iterator[Any]:
             yield shapely.LineString(
                 [[float(v) for v in (f.text or "").split()[:2]] for f in fixes]
             )
-        elif child.tag == "LinearRing":
-            yield shapely.Polygon(_tuples(name, child))
+        elif child.tag == "LinearRing" and len(ring := _tuples(name, child)) > 2:
+            yield shapely.Polygon(ring)
         elif child.tag == "Polygon":
-            holes = [_tuples(name, ring) for ring in child.findall("innerBoundaryIs/LinearRing")]
-            for ring in child.findall("outerBoundaryIs/LinearRing"):
-                yield shapely.Polygon(_tuples(name, ring), holes)
+            holes = _rings(name, child, "innerBoundaryIs")
+            yield from (shapely.Polygon(r, holes) for r in _rings(name, child, "outerBoundaryIs"))
+
+
+def _rings(name: str, polygon: Element, side: str) -> list[list[tuple[float, float]]]:
+    """Google Earth saves a polygon that was begun and abandoned; it has no area and is skipped."""
+    rings = (_tuples(name, ring) for ring in polygon.findall(f"{side}/LinearRing"))
+    return [ring for ring in rings if len(ring) > 2]
 
 
 def _tuples(name: str, geometry: Element) -> list[tuple[float, float]]:

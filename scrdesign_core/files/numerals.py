@@ -7,7 +7,7 @@ _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "<null>", "-", "--",
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[., '])(\d{2,3}(?P=mark))*\d{3}([.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_LOOKALIKES = str.maketrans("−–—\xa0\u202f\u2009’′´‘″”“º˚", "---   ''''\"\"\"°°")
+_LOOKALIKES = str.maketrans("．－−–—\xa0\u202f\u2009’′´‘″”“º˚", ".----   ''''\"\"\"°°")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])? ?([+-])? ?{_PART}"

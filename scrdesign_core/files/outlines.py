@@ -15,7 +15,7 @@ from .datasets import Dataset, contents_of
 from .features import LINES, POLYGONS, SIMPLIFY, Features
 from .numerals import is_missing
 from .options import Options, listed, question
-from .placing import Claim, Placement, place
+from .placing import Claim, Placement, check_on_earth, place
 from .points import is_private
 from .positions import find_positions, named_column
 from .tables import Table
@@ -28,6 +28,8 @@ _PART_NAME = re.compile(
 # A walked boundary ends near its start: within this share of its length.
 _WIDEST_GAP = 0.05
 _MOST_STRATA = 200
+# Repairing a polygon takes minutes once its edges cross much more often than this.
+_MOST_CROSSINGS = 20_000
 
 
 def read_area(data: Dataset, notes: list[str]) -> tuple[Region, str]:
@@ -112,17 +114,24 @@ def _shapes(
     placement = place(
         data.name, shapely.get_coordinates(shapes), features.claim, data.options, notes
     )
-    if placement.reprojects:
-        # An edge that is straight in the file's system is curved in ours.
-        left, bottom, right, top = shapely.total_bounds(shapes)
-        longest = max((top - bottom) / 50, min(right - left, top - bottom) / 50, 1e-9)
-        modest = shapely.length(shapes).sum() / longest < 1e5 and right - left < 50 * (top - bottom)
-        if modest and shapely.is_valid(shapes).all():
-            shapes = shapely.segmentize(shapes, longest)
+    broken = shapes[~shapely.is_valid(shapes)] if dimension == POLYGONS else shapes[:0]
+    if len(broken):
+        if _crossings(broken) > _MOST_CROSSINGS:
+            raise InputError(
+                f"The edges in {data.name} cross thousands of times. Repair it in a GIS."
+            )
+        notes.append(f"The edges of {counted(len(broken), 'polygon')} crossed, and were repaired.")
+    elif placement.reprojects:
+        shapes = _with_short_edges(shapes)
     shapes = shapely.transform(shapes, placement.to_metres)
-    if dimension == POLYGONS and (broken := int((~shapely.is_valid(shapes)).sum())):
-        notes.append(f"{counted(broken, 'polygon')} had crossed edges, which were repaired.")
     return shapes, rows, features.table, placement
+
+
+def _with_short_edges(shapes: np.ndarray) -> np.ndarray:
+    """More vertices, since an edge that is straight in the file's system is curved in ours."""
+    left, bottom, right, top = shapely.total_bounds(shapes)
+    longest = max(max(right - left, top - bottom) / 50, shapely.length(shapes).sum() / 1e5)
+    return shapely.segmentize(shapes, longest) if shapely.is_valid(shapes).all() else shapes
 
 
 def _converted(
@@ -152,6 +161,7 @@ def _closes(line: shapely.LineString) -> bool:
 def _from_vertices(table: Table, dimension: int, options: Options, notes: list[str]) -> Features:
     check_limit("vertices", len(table), SIMPLIFY)
     found = find_positions(table, options, notes, labelled=False)
+    check_on_earth(table.name, found.xy, found.claim)
     fewest = dimension + 1
     labels = [
         column
@@ -188,7 +198,7 @@ def _polygon(name: str, xy: Floats) -> shapely.Geometry:
     if len(points) - start >= 3:
         rings.append(shapely.Polygon(points[start:]))
     for ring in rings:
-        if not ring.is_valid and _is_scribble(shapely.get_coordinates(ring)):
+        if not ring.is_valid and _is_scribble(ring):
             raise InputError(
                 f"The points in {name} do not trace an outline: its edges cross again and again. "
                 "List the vertices in order round the boundary, or read the file as sites."
@@ -201,12 +211,22 @@ def _polygon(name: str, xy: Floats) -> shapely.Geometry:
     )
 
 
-def _is_scribble(ring: Floats) -> bool:
-    """Whether a ring is far longer than any outline that crosses itself only by a slip."""
-    hull = shapely.convex_hull(shapely.multipoints(ring))
-    edges = shapely.linestrings(np.stack([ring[:-1], ring[1:]], axis=1))
-    sample = edges[:: len(edges) // 200 + 1]
-    crossed = np.unique(shapely.STRtree(edges).query(sample, predicate="crosses")[0])
-    return shapely.length(edges).sum() > 1.5 * hull.length and len(crossed) > max(
-        4, len(sample) / 10
-    )
+def _is_scribble(ring: shapely.Polygon) -> bool:
+    """Whether a ring crosses itself far more than a slip would, as a list of sites does."""
+    if _crossings(ring) > min(_MOST_CROSSINGS, 4 + shapely.get_num_coordinates(ring)):
+        return True
+    pieces = shapely.area(shapely.get_parts(shapely.make_valid(ring, method="structure")))
+    return len(pieces) > 4 and pieces.max() < 0.8 * pieces.sum()
+
+
+def _crossings(polygons: shapely.Polygon | np.ndarray) -> float:
+    """About how many times edges cross, from a sample of them."""
+    xy, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+    edges = shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1)[ring[:-1] == ring[1:]])
+    step = len(edges) // 100 + 1
+    tree, found = shapely.STRtree(edges), 0.0
+    for edge in edges[::step]:
+        found += len(tree.query(edge, predicate="crosses")) * step / 2
+        if found > _MOST_CROSSINGS:
+            break
+    return found

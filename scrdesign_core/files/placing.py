@@ -11,16 +11,23 @@ from ..model.errors import InputError
 from ..model.projection import LONLAT, checked_crs, crs_name, local_crs, parse_crs, transform
 from .options import Options, question
 
+# What our own files give as their system when they have none.
+PLAIN_METRES = crs_name(None)
+
 _METRES_IN = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 _UNIT_NAMES = {"km": "kilometres", "ft": "feet"}
 # A length that is 1% out makes an area, and so a density, 2% out.
 _WORST_SCALE_ERROR = 0.01
+_WIDEST_DEGREES = 20
 _SAMPLE = 2000
 # PROJ opens any file that a definition names.
 _NAMES_A_FILE = re.compile(
     r"(grids|file|model)\s*=(?!\s*@null(?![\w,./\\]))|init\s*=(?!\s*epsg:\d+(?![\w./\\]))"
     r"|PARAMETERFILE|PROJ4_GRIDS|^\s*\{",
     re.IGNORECASE,
+)
+_NOWHERE = re.compile(
+    r'\s*((\w+\[\s*"(GCS_)?)?undefined|unknown\s*$|LOCAL_CS|ENGCRS)', re.IGNORECASE
 )
 _UTM_NAME = re.compile(r"(?:UTM)?\s*(?:zone)?\s*(\d\d?)\s*(N|S)(?:orth|outh)?", re.IGNORECASE)
 
@@ -64,7 +71,7 @@ def known_crs(text: str | None) -> str | None:
     check_self_contained(text)
     if (utm := _UTM_NAME.fullmatch(text.strip())) and 1 <= int(utm[1]) <= 60:
         return utm_crs(int(utm[1]), south=utm[2].upper() == "S")
-    if re.match(r'\s*(\w+\[\s*")?(undefined|unknown\s*$)|\s*(LOCAL_CS|ENGCRS)', text, re.I):
+    if text == PLAIN_METRES or _NOWHERE.match(text):
         return None
     parsed = parse_crs(text.strip()).to_2d()
     if not (parsed.is_projected or parsed.is_geographic):
@@ -88,11 +95,7 @@ def utm_crs(zone: int, south: bool) -> str:
 
 def place(name: str, xy: Floats, claim: Claim, options: Options, notes: list[str]) -> Placement:
     """Work out what the coordinates ``xy`` of the file ``name`` mean."""
-    if not np.isfinite(xy).all() or np.abs(xy).max() > 1e9:
-        worst = int(np.argmax(np.nan_to_num(np.abs(xy), nan=np.inf).max(axis=1)))
-        raise InputError(
-            f"{_where(name, claim, worst)}: no place has these coordinates. Correct them."
-        )
+    check_on_earth(name, xy, claim)
     swapped = options.swap_xy == "yes"
     xy = xy[:, ::-1] if swapped else xy
     crs = known_crs(options.crs or claim.crs)
@@ -104,12 +107,12 @@ def place(name: str, xy: Floats, claim: Claim, options: Options, notes: list[str
     units = options.units or _units(name, xy, crs, claim, options, notes)
     if units == "degrees":
         return _from_degrees(name, xy, crs, claim, options, notes)
-    if crs and parse_crs(crs).is_geographic:
-        if options.crs or (options.units and _in_degree_range(xy).all() and claim.units):
-            raise question(
-                f"{name} is in longitude and latitude, not {units}.", "units", ["degrees"]
-            )
-        crs = None
+    geographic = crs is not None and parse_crs(crs).is_geographic
+    if (geographic and options.crs) or (
+        (geographic or claim.units == "degrees") and _like_degrees(xy)
+    ):
+        raise question(f"{name} is in longitude and latitude, not {units}.", "units", ["degrees"])
+    crs = None if geographic else crs
     if crs is None:
         description = f"{_UNIT_NAMES[units]} converted to " if units in _UNIT_NAMES else ""
         return Placement(
@@ -118,21 +121,27 @@ def place(name: str, xy: Floats, claim: Claim, options: Options, notes: list[str
     return _from_projected(xy, crs, units, swapped)
 
 
+def check_on_earth(name: str, xy: Floats, claim: Claim) -> None:
+    if not np.isfinite(xy).all() or np.abs(xy).max() > 1e9:
+        worst = int(np.argmax(np.nan_to_num(np.abs(xy), nan=np.inf).max(axis=1)))
+        raise InputError(
+            f"{_where(name, claim, worst)}: no place has these coordinates. Correct them."
+        )
+
+
 def _where(name: str, claim: Claim, point: int) -> str:
     return claim.name_point(point) if claim.name_point else name
-
-
-def _in_degree_range(xy: Floats) -> np.ndarray:
-    return np.abs(xy).max(axis=1) <= 360
 
 
 def _units(
     name: str, xy: Floats, crs: str | None, claim: Claim, options: Options, notes: list[str]
 ) -> str | None:
     """The unit that the names and ranges show; None for the system's own, or else metres."""
+    if claim.crs and PLAIN_METRES in claim.crs:
+        return claim.units or "m"
     geographic = crs is not None and parse_crs(crs).is_geographic
     if geographic or claim.units == "degrees":
-        if _in_degree_range(xy).mean() >= 0.5 or (geographic and options.crs):
+        if np.mean(np.abs(xy).max(axis=1) <= 360) >= 0.5 or (geographic and options.crs):
             return "degrees"
         if geographic or crs is None:
             notes.append(
@@ -195,6 +204,11 @@ def _from_degrees(
         target = crs if _is_true_to_scale(crs, lonlat) else target
     elif claim.units is None and not (crs or options.units):
         notes.append("x was read as longitude and y as latitude. If not, set swap_xy or units.")
+    if (spanned := float(np.ptp(lonlat[:, 1]))) > _WIDEST_DEGREES:
+        notes.append(
+            f"This spans {spanned:.0f}° of latitude, too much for one flat map. Check for a "
+            "wrong sign, or set units if these are not degrees."
+        )
     description = f"longitude/latitude, projected to {crs_name(target)}"
     return Placement(source, checked_crs(target), 1.0, options.swap_xy == "yes", description)
 

@@ -1,6 +1,7 @@
 """Points with attributes, from a table or a GIS file: what stations and mask cells share."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -58,6 +59,14 @@ def is_private(table: Table, column: int) -> bool:
     return personal or any(map(_FREE_TEXT.fullmatch, words))
 
 
+def nearly_equal(names: Iterable[str]) -> list[str]:
+    """Names that differ only in letter case or a final full stop, and may be slips."""
+    spellings = defaultdict(list)
+    for name in sorted(names):
+        spellings[name.casefold().rstrip(".")].append(name)
+    return [" and ".join(group) for group in spellings.values() if len(group) > 1]
+
+
 def covariates_of(table: Table, columns: Iterable[int], notes: list[str]) -> dict[str, np.ndarray]:
     """Numbers where a column holds numbers, and otherwise categories."""
     covariates: dict[str, np.ndarray] = {}
@@ -76,6 +85,10 @@ def covariates_of(table: Table, columns: Iterable[int], notes: list[str]) -> dic
                 incomplete.append((name, error))
         elif max(map(len, distinct)) <= _LONGEST_CATEGORY:
             covariates[name] = np.array([cell or "NA" for cell in cells])
+            if alike := nearly_equal(distinct):
+                notes.append(
+                    f"In {name}, these were kept as different categories: {listed(alike)}."
+                )
     if incomplete:
         names = listed(name for name, _ in incomplete)
         notes.append(f"Covariates with gaps were left out: {names}. {incomplete[0][1]}")

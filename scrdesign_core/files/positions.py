@@ -7,11 +7,11 @@ import numpy as np
 
 from ..model.checks import Floats
 from ..model.errors import InputError
-from ..model.projection import LONLAT, crs_name, local_crs, parse_crs, transform
+from ..model.projection import LONLAT, parse_crs, transform
 from .headers import words_in
 from .numerals import is_missing, is_numeric, to_angle, to_number
 from .options import Options, question
-from .placing import Claim, known_crs, utm_crs
+from .placing import PLAIN_METRES, Claim, known_crs, utm_crs
 from .tables import Table
 from .zones import in_one_zone, zone_column
 
@@ -57,14 +57,10 @@ def has_positions(table: Table) -> bool:
 
 def coordinate_columns(table: Table) -> frozenset[int]:
     """Every column that holds a coordinate or names the system, and so is not a covariate."""
-    pairs = [pair for pair in _named_pairs(table) if pair.plain and not _is_aspect(table, pair)]
+    # Unless they are the only coordinates, east and north are covariates.
+    pairs = [pair for pair in _named_pairs(table) if pair.plain and table.keys[pair.x] != "east"]
     system = (table.find(*_CRS_NAMES), zone_column(table))
     return frozenset(c for c in (*system, *(c for p in pairs for c in (p.x, p.y))) if c is not None)
-
-
-def _is_aspect(table: Table, pair: _Pair) -> bool:
-    """Beside x and y, east and north are covariates."""
-    return table.keys[pair.x] == "east" and "x" in table.keys
 
 
 def find_positions(
@@ -93,7 +89,8 @@ def find_positions(
 
 def _axis_of(name: str) -> tuple[str, tuple[str, ...]] | None:
     """The axis that a column's name mentions, and the rest of the name."""
-    words = words_in(name)
+    # The R package sp numbers its axes.
+    words = words_in({"coords.x1": "coords.x", "coords.x2": "coords.y"}.get(name.lower(), name))
     for axis, pattern in _AXIS_WORDS.items():
         for i, word in enumerate(words):
             if match := pattern.fullmatch(word):
@@ -188,23 +185,21 @@ def _chosen_pair(table: Table, pairs: list[_Pair], options: Options, labelled: b
         f"{table.name} has no columns named as coordinates, such as x and y or longitude and "
         f"latitude: its columns are {', '.join(name[:30] for name in names[:12])}."
     )
-    if len(numeric) < (x is None) + (y is None):
+    if len(numeric) < (x is None) + (y is None) or table.find("occasion") is not None:
         raise InputError(f"{cause} Check that it is the right file.")
     raise question(cause, "x_column" if x is None else "y_column", numeric)
 
 
 def _starts_with_label(table: Table, expected: bool) -> bool:
+    """Whether three unnamed columns are ``ID x y``, and not ``x y`` and something else."""
     if not table.is_numeric(0):
         return True
-    first = table.numbers(0, missing=0.5) if all(map(is_numeric, table.columns[0])) else None
-    if first is None:
-        return expected
-    if not table.is_numeric(2) and not all(map(is_numeric, table.columns[2])):
+    if not any(map(is_numeric, table.columns[2])):
         return False
+    first, third = (np.array([to_number(c) or 0 for c in table.columns[i]]) for i in (0, 2))
     if expected:
-        like_x = (first % 1 != 0).any() or (first >= 1e5).all()
-        last = [abs(to_number(cell) or 0) for cell in table.columns[2]]
-        return not like_x or bool(np.median(last) > 1e4) or len(set(first)) < 2
+        in_utm = np.median(np.abs(first)) > 1e4 > np.median(np.abs(third))
+        return not in_utm and np.allclose(first, first.round(2), rtol=0, atol=1e-9)
     # Row numbers and polygon numbers count up from 1.
     return first[0] == 1 and bool(np.isin(np.diff(first), (0, 1)).all())
 
@@ -230,7 +225,7 @@ def _prefers_planar(
     """Longitude and latitude need no system named, so they are used unless something says not."""
     if options.units:
         return options.units != "degrees"
-    if stated == crs_name(None):
+    if stated == PLAIN_METRES:
         return True
     if crs := known_crs(options.crs or stated):
         return parse_crs(crs).is_projected
@@ -248,8 +243,6 @@ def _read(table: Table, pair: _Pair, stated: str | None) -> Positions:
     if x_letters & {"N", "S"} and not y_letters & {"N", "S"}:
         x, y = y, x
     units = "degrees" if in_degrees else pair.units
-    if stated == crs_name(None):
-        stated, units = None, units or "m"
     claim = Claim(stated, units, name_point)
     return Positions(np.column_stack([x, y]), claim, frozenset((pair.x, pair.y)))
 
@@ -278,14 +271,12 @@ def _rounding(lonlat: Floats) -> float:
 def _matching_utm(table: Table, planar: _Pair, angular: Positions) -> Positions | None:
     """The x and y beside a longitude and latitude, if they are the same places in UTM."""
     lonlat = angular.xy
-    if not _is_complete(table, planar) or (np.abs(lonlat) > (180, 90)).any():
-        return None
+    lon, lat = np.median(lonlat, axis=0)
     try:
         found = _read(table, planar, None)
-        zone = re.fullmatch(r"EPSG:32([67])(\d\d)", local_crs(lonlat))
-        for step in (0, 1, -1) if zone else ():
-            assert zone is not None
-            crs = utm_crs((int(zone[2]) + step - 1) % 60 + 1, south=zone[1] == "7")
+        # Surveys near the edge of a zone are often kept in the neighbouring one.
+        for step in (0, 1, -1):
+            crs = utm_crs((int((lon + 180) // 6) + step) % 60 + 1, south=lat < 0)
             if np.abs(transform(lonlat, LONLAT, crs) - found.xy).max() <= 2 + _rounding(lonlat):
                 return replace(found, claim=replace(found.claim, crs=crs))
     except InputError:

@@ -191,6 +191,8 @@ def _square_cells(
     given = grid.centres()
     xy = placement.to_metres(given)
     area = cell_area(placement, given[len(given) // 2], grid.steps)
+    if not area > 0:
+        raise InputError("The raster's cells have no size. Export it again from a GIS.")
     spacing = math.sqrt(area)
     sides = np.hypot(*grid.steps.T)
     if not placement.reprojects and sides.max() < 1.02 * sides.min():

@@ -10,8 +10,8 @@ from ..model.captures import Captures
 from ..model.covariates import is_category
 from ..model.errors import InputError
 from ..model.mask import Mask
-from ..model.projection import crs_name
 from ..model.traps import Traps
+from .placing import PLAIN_METRES
 from .spreadsheets import csv_bytes, printable
 
 
@@ -43,8 +43,8 @@ def _text(comments: list[str], header: str, columns: list[list[str]]) -> bytes:
 
 
 def _system(crs: str | None) -> str:
-    # An apostrophe or quotation mark is harmless here, since R skips a comment whole.
-    return f"crs: {' '.join((crs or crs_name(None)).split())}"
+    """A comment that secr skips and our own reader obeys."""
+    return f"crs: {' '.join((crs or PLAIN_METRES).split())}"
 
 
 def _coordinates(xy: np.ndarray) -> list[list[str]]:

@@ -109,8 +109,11 @@ def refusing_damage(name: str, what: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # Parsers raise almost any type when fed damaged bytes.
+        # JSON and XML parsers say where they stopped.
+        line = getattr(error, "lineno", None) or getattr(error, "_linenum", None)
+        where = f" at line {line}" if line else ""
         raise InputError(
-            f"{name} cannot be read as {what}: it is damaged or incomplete. "
+            f"{name} cannot be read as {what}: it is damaged or incomplete{where}. "
             "Export or download it again."
         ) from error
 
@@ -139,6 +142,16 @@ class Archive:
         self.names = list(self._members)
 
     def read(self, name: str) -> Upload:
-        member = self._members[name]
+        return Upload(_base_name(name), self._bytes(self._members[name]))
+
+    def unpacked(self) -> io.BytesIO:
+        """A copy without compression, for a library that would believe the declared sizes."""
+        copy = io.BytesIO()
+        with zipfile.ZipFile(copy, "w") as archive:
+            for member in self._zip.infolist():
+                archive.writestr(member.filename, self._bytes(member))
+        return copy
+
+    def _bytes(self, member: zipfile.ZipInfo) -> bytes:
         with refusing_damage(self.name, "a zip"), self._zip.open(member) as stream:
-            return Upload(_base_name(name), stream.read(member.file_size))
+            return stream.read(member.file_size)

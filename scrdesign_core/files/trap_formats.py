@@ -18,17 +18,20 @@ from numpy.typing import ArrayLike
 from ..model import checks
 from ..model.checks import Floats
 from ..model.errors import InputError
-from ..model.projection import LONLAT, crs_name, transform
+from ..model.projection import LONLAT, transform
 from ..model.traps import Traps
 from .headers import simplified
 from .options import listed
+from .placing import PLAIN_METRES
 from .secr_text import secr_names, secr_traps
 from .spreadsheets import csv_bytes, printable, xlsx_bytes
 
 _GPS_NAME_LENGTH = 10
 _GPS_WAYPOINTS = 5000
 # Covariates with these names would be read back as something else.
-_RESERVED = re.compile(r"station|x|y|longitude|latitude|crs|epsg|srid|usage|effort\d*|fid|geom")
+_RESERVED = re.compile(
+    r"station|x|y|long?|longitude|lat|latitude|crs|epsg|srid|usage|effort\d*|fid|geom"
+)
 
 _Columns = dict[str, list[Any]]
 
@@ -74,7 +77,7 @@ def _station_table(traps: Traps) -> list[Any]:
     columns: _Columns = {"station": [], "x": x, "y": y}
     if traps.crs:
         columns["longitude"], columns["latitude"] = _lonlat(traps.xy, traps.crs).T.tolist()
-    crs = traps.crs or crs_name(None)
+    crs = traps.crs or PLAIN_METRES
     # A system with no EPSG code takes a page to spell out, so it is given once.
     columns["crs"] = [crs] + [crs if len(crs) < 20 else None] * (len(traps) - 1)
     return _rows(columns | _attributes(traps))
@@ -155,7 +158,7 @@ def _geopackage(traps: Traps) -> bytes:
             layer="traps",
             driver="GPKG",
             geometry_type="Point",
-            crs=traps.crs or 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1]]',
+            crs=traps.crs or f'LOCAL_CS["{PLAIN_METRES}",UNIT["metre",1]]',
         )
     except (pyogrio.errors.DataLayerError, pyogrio.errors.DataSourceError):
         raise InputError(

@@ -10,7 +10,8 @@ import numpy as np
 from ..model.checks import Floats
 from ..model.limits import check_limit
 from .dates import readings_of
-from .numerals import is_missing
+from .grids import BLANKS
+from .numerals import is_missing, is_numeric
 from .options import Options, question
 from .tables import Table
 
@@ -28,6 +29,8 @@ def split_at_slash(table: Table) -> tuple[Table, int | None]:
     halves = zip(*(cell.split("/", 1) for cell in table.columns[at]), strict=True)
     before, after = ([tuple(map(str.strip, half))] if any(half) else [] for half in halves)
     left, right = [*table.columns[:at], *before], [*after, *table.columns[at + 1 :]]
+    if table.separator == BLANKS:
+        right = [part for column in right for part in _split_at_commas(column)]
     # A header in a comment need not have a name for each column of usage.
     names = [
         part.strip() for name in table.header for part in re.split(r"^(/)", name) if part.strip()
@@ -39,6 +42,13 @@ def split_at_slash(table: Table) -> tuple[Table, int | None]:
     right = [column for i, column in enumerate(right) if any(column) or i < len(last)]
     header = (first + [""] * len(left))[: len(left)] + (last + [""] * len(right))[: len(right)]
     return replace(table, header=tuple(header), columns=(*left, *right)), len(left)
+
+
+def _split_at_commas(cells: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """secr also parts covariates with commas."""
+    if len({cell.count(",") for cell in cells}) > 1 or all(map(is_numeric, cells)):
+        return [cells]
+    return list(zip(*(cell.split(",") for cell in cells), strict=True))
 
 
 def _is_slash(cells: tuple[str, ...]) -> bool:
