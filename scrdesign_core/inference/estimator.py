@@ -76,6 +76,8 @@ class Estimator:
             *(f"{form.intercept}.{term}" for term in self.hazard.terms),
             *(f"density.{term}" for term in self.density.terms),
         ]
+        first = 1 + len(form.parameters)
+        self.hazard_slopes = slice(first, first + len(self.hazard.terms))
         rows, row_of = _rows(traps, detector, effort, exposure, self.hazard.values)
         order = mask.strips.order
         log_area = np.full(len(mask), math.log(mask.cell_area_km2))
@@ -149,14 +151,17 @@ class Estimator:
         if not optimum.converged:
             open_ = np.ones(size, bool)
             return Estimate(np.zeros(size), np.eye(size), open_, optimum.value, NO_CONVERGENCE)
-        n = 1 + np.count_nonzero(np.diff(records[:, 0]))
+        n = animals_in(records)
         values = np.append(math.log(n / optimum.detected[0]), optimum.theta)
         covariance = _covariance(optimum, n)
         low, high = self._problem.bounds.T
         unknown = covariance.diagonal() > _UNKNOWN**2
         unknown[1:] |= (optimum.theta < low) | (optimum.theta > high)
+        # The intercept is taken at the covariates' means, so a slope that runs away drags it along.
+        unknown[1] &= not unknown[self.hazard_slopes].any()
         lost = self.log_abundance(values, covariance)[1] > _UNKNOWN
-        lost = lost or unknown[2] or optimum.theta[0] < low[0]
+        # A search stopped by the least λ0 or σ would have gone on raising density.
+        lost = lost or bool((optimum.theta < low)[:2].any())
         likelihood = optimum.value + n * math.log(n) - n
         return Estimate(values, covariance, unknown, likelihood, NOT_IDENTIFIED if lost else OK)
 
@@ -174,7 +179,11 @@ class Estimator:
         gradient = np.zeros(len(values))
         gradient[0], gradient[first:] = 1, np.einsum("i,ij", weight, covariates) / weight.sum()
         total = values[0] + log_area + level.max() + math.log(weight.mean())
-        return total, math.sqrt(max(gradient @ covariance @ gradient, 0))
+        return total, math.sqrt(abs(gradient @ covariance @ gradient))
+
+
+def animals_in(records: Ints) -> int:
+    return len(records) and 1 + int(np.count_nonzero(records[1:, 0] != records[:-1, 0]))
 
 
 class _Covariates:
@@ -183,10 +192,10 @@ class _Covariates:
     def __init__(self, columns: Mapping[str, Floats], used: np.ndarray, centre: bool) -> None:
         given = np.reshape(list(columns.values()), (len(columns), len(used))).T
         kept = independent_columns(given[used]) if used.any() else np.arange(0)
+        self.used = used
         self.terms = [list(columns)[i] for i in kept]
-        self.mean = np.array([given[used, i].mean() for i in kept])
         self.sd = np.array([given[used, i].std() for i in kept])
-        self.zero = self.mean * centre
+        self.zero = np.array([given[used, i].mean() for i in kept]) * centre
         self.values = np.ascontiguousarray((given[:, kept] - self.zero) / self.sd)
 
 

@@ -118,7 +118,7 @@ def _columns(option: str, names: Iterable[str], covariates: Covariates) -> dict[
     """The values that each slope multiplies. A category's first level is the baseline."""
     if not isinstance(names, Iterable):
         raise InputError(f"{option} is {names!r}. Give a list of covariates' names.")
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name in [names] if isinstance(names, str) else names:
         checks.choice(f"In {option}, the name", name, [*covariates, *terms(covariates)])
         chosen = [name]
@@ -169,7 +169,7 @@ def _guess(plan: Survey, traps: Traps, records: Ints, tracks: list[Floats]) -> D
 def _starts(guess: Detection, shape: str) -> list[Detection]:
     """Detection functions of this shape with about the spread and total hazard of ``guess``."""
     form, starts = SHAPES[shape], []
-    for extra in _STARTS.get(shape, [None]):
+    for extra in _STARTS.get(shape, [0]):
         unit = dict(zip(form.parameters, (0.1, 1.0, extra), strict=False))
         like = Detection(shape, **unit).half_normal
         unit["sigma"] = guess.sigma / like.sigma

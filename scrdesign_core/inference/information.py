@@ -125,7 +125,7 @@ def _cells(survey: Survey) -> Cells:
         column, row = (((v - v.min()) / mask.spacing + 0.5).astype(int) // side for v in (x, y))
         block = np.unique(row * (column.max() + 1) + column, return_inverse=True)[1]
         sums = [np.bincount(block, animals * values) for values in (x, y, *covariates.T)]
-        animals = np.bincount(block, animals)
+        animals = np.bincount(block, animals).astype(np.float64)
         means = np.column_stack(sums) / animals[:, None]
         covariates, strips = means[:, 2:], strips_of(means[:, :2], side * mask.spacing)
     return Cells(strips, np.log(animals[strips.order]), covariates[strips.order])
@@ -153,7 +153,7 @@ def _pooled_levels(effort: Floats, repeats: Floats) -> tuple[Ints, Floats, Float
     """The trap, mean effort and total effort of each band of a trap's working occasions."""
     band = np.ceil(_LEVELS * effort / effort.max(axis=1, keepdims=True) - 1e-9).clip(1) - 1
     group = (np.arange(len(effort))[:, None] * _LEVELS + band.astype(int)).ravel()
-    total = np.bincount(group, (effort * repeats).ravel())
+    total = np.bincount(group, (effort * repeats).ravel()).astype(np.float64)
     used = np.flatnonzero(total)
     occasions = np.bincount(group, ((effort > 0) * repeats).ravel())
     return used // _LEVELS, total[used] / occasions[used], total[used]

@@ -15,7 +15,7 @@ on the hazard, slopes on density.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,7 @@ from .profiles import log_profile
 EVERYWHERE, NOWHERE = 1e30, -1.0
 
 # Unsigned indices spare the test for negative ones, which would double the cost of these loops.
-_at = np.uint64
+_at: Any = np.uint64
 
 
 class Cells(NamedTuple):

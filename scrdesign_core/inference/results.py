@@ -98,7 +98,7 @@ class Fit:
 
     @property
     def detection(self) -> Detection:
-        """The detection function at a trap with the traps' mean covariates."""
+        """The detection function, with the mean over working traps of any effects on the hazard."""
         return _detection(self._estimator, self._needed()[0].values)
 
     @property
@@ -233,10 +233,11 @@ def _outside_share(plan: Survey, traps: Traps, sigma: float) -> float:
 def _detection(estimator: Estimator, values: Floats) -> Detection:
     shape, hazard = SHAPES[estimator.shape], estimator.hazard
     natural = {name: _natural(name, values[1 + i], 0)[0] for i, name in enumerate(shape.parameters)}
+    factor = np.exp(hazard.values[hazard.used] @ values[estimator.hazard_slopes]).mean()
     if shape.intercept == "g0":
-        slopes = values[1 + len(natural) :][: len(hazard.terms)]
-        factor = math.exp(slopes @ (hazard.mean / hazard.sd))
         natural["g0"] = min(-math.expm1(factor * math.log1p(-natural["g0"])), 1 - 1e-9)
+    else:
+        natural["lambda0"] *= factor
     return Detection(estimator.shape, **natural)
 
 

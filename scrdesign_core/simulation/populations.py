@@ -158,7 +158,7 @@ class Settler:
         return self._mask.xy[cell] + self._mask.spacing * (u[:, 1:] - 0.5), field
 
     def _lay_out_clusters(self) -> None:
-        """Clusters also begin outside the mask, so that its edges are no emptier than its middle."""
+        """Clusters also begin outside the mask, or its edges would be emptier than its middle."""
         mask, margin = self._mask, 5 * self._scale + self._mask.spacing
         self._corners = mask.xy.min(axis=0) - margin, mask.xy.max(axis=0) + margin
         self._peak = self._weight.max()

@@ -77,8 +77,8 @@ def _here(trials: Sequence[Trial], todo: _Todo) -> Generator[list[_Batch], None,
 
 
 def _until(trial: Trial, queue: list[int], deadline: float) -> list[tuple[int, Floats]]:
-    """Take replicates from a shared queue until time is up. The clock decides only who runs what."""
-    done = []
+    """Take replicates from a shared queue until time is up, which changes no result."""
+    done: list[tuple[int, Floats]] = []
     while not done or time.monotonic() < deadline:
         try:
             replicate = queue.pop()

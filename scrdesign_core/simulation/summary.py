@@ -91,10 +91,9 @@ class Simulation:
         """Bias, precision and coverage, each with its Monte Carlo error as ``<name>_se``."""
         column = dict(zip(self._columns, self._table.T, strict=True))
         tally = np.bincount(column["status"].astype(int), minlength=len(STATUSES)).tolist()
-        estimates = [
-            column[name][column["status"] == 0] for name in ("density", "rse", "lower", "upper")
-        ]
-        figures = _figures(*estimates, self.true_density)
+        ok = column["status"] == 0
+        density, rse, lower, upper = (column[c][ok] for c in ("density", "rse", "lower", "upper"))
+        figures = _figures(density, rse, lower, upper, self.true_density)
         if "cv" in figures and 0 < self.predicted_rse < math.inf:
             cv, error = figures["cv"]
             figures["correction_factor"] = (

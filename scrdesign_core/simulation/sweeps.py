@@ -117,7 +117,7 @@ def _settings(parameters: _Parameters) -> list[dict[str, Any]]:
         checked_replicates(1, prod(map(len, lists)))
         rows: Any = [dict(zip(parameters, values, strict=True)) for values in product(*lists)]
     else:
-        rows = parameters.to_dict("records") if hasattr(parameters, "columns") else parameters
+        rows = parameters.to_dict("records") if hasattr(parameters, "to_dict") else parameters
     if not (isinstance(rows, Sequence) and rows and all(isinstance(row, Mapping) for row in rows)):
         raise InputError(
             "parameters holds no set of values. Give a dict such as {'sigma': [400, 600]}, "

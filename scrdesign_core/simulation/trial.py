@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..inference.estimator import OK, STATUSES, Estimator
+from ..inference.estimator import OK, STATUSES, Estimator, animals_in
 from ..inference.results import Z95
 from ..inference.telemetry import arrange_fixes
 from ..model import checks
@@ -76,17 +76,16 @@ class Trial(Value):
 
     def _row(self, draw: Draw) -> list[float]:
         records = draw.records
-        n = len(records) and 1 + np.count_nonzero(records[1:, 0] != records[:-1, 0])
+        n = animals_in(records)
         counts = [len(draw.centres), n, records[:, 3].sum() - n, draw.movements]
         status, estimates = self._fitted(draw)
         row = [STATUSES.index(status), *counts, *estimates]
         return row + [math.nan] * (len(self.columns) - len(row))
 
     def _fitted(self, draw: Draw) -> tuple[str, list[float]]:
-        fits_field = self.fit_pattern and draw.pattern is not None
-        estimator, start, to_link = (
-            self._model_with({_PATTERN: draw.pattern}) if fits_field else self._model
-        )
+        estimator, start, to_link = self._model
+        if self.fit_pattern and draw.pattern is not None:
+            estimator, start, to_link = self._model_with({_PATTERN: draw.pattern})
         fixes = arrange_fixes(draw.tracks, estimator.shape)
         if status := estimator.obstacle(draw.records, fixes):
             return status, []
