@@ -53,5 +53,6 @@ class Header:
             self._state.say("Link copied. If your browser did not allow that, copy it from here.")
 
     def _open_link(self, text: str) -> None:
-        with self._state.acting(None):
-            self._state.compute("link", lambda: from_link(text), self._state.open)
+        state = self._state
+        # Posted, because the browser tells of its address before the page has finished loading.
+        state.deliver(lambda: state.compute("link", lambda: from_link(text), state.open))

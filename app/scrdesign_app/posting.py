@@ -1,9 +1,11 @@
 """How a worker thread hands a result to the page."""
 
 import asyncio
+import threading
 from collections.abc import Callable
 
 import panel as pn
+from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from .session import Post
@@ -13,15 +15,7 @@ def page_thread() -> Post | None:
     """The way to this page's thread in a server or a notebook; a plain script has none."""
     document = pn.state.curdoc
     if document is not None and document.session_context is not None:
-
-        def post(callback: Callable[[], None]) -> None:
-            def in_one_message() -> None:
-                with set_curdoc(document), pn.io.hold(document):
-                    callback()
-
-            document.add_next_tick_callback(in_one_message)
-
-        return post
+        return _served(document)
     try:
         loop = asyncio.get_running_loop()
     except RuntimeError:
@@ -31,3 +25,30 @@ def page_thread() -> Post | None:
         loop.call_soon_threadsafe(callback)
 
     return post_to_loop
+
+
+def _served(document: Document) -> Post:
+    """Results wait until the page has loaded: Panel drops or reorders changes made before."""
+    early: list[Callable[[], None]] | None = []
+    lock = threading.Lock()
+
+    def post(callback: Callable[[], None]) -> None:
+        def in_one_message() -> None:
+            with set_curdoc(document), pn.io.hold(document):
+                callback()
+
+        with lock:
+            if early is None:
+                document.add_next_tick_callback(in_one_message)
+            else:
+                early.append(in_one_message)
+
+    def loaded() -> None:
+        nonlocal early
+        with lock:
+            for callback in early or ():
+                document.add_next_tick_callback(callback)
+            early = None
+
+    pn.state.onload(loaded)
+    return post

@@ -39,7 +39,7 @@ class Session(param.Parameterized):
     def __init__(self, post: Post | None = None) -> None:
         super().__init__()
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-        self.post: Post = post or self._inbox.put
+        self._post: Post = post or self._inbox.put
         self._jobs: dict[str, Job] = {}
         self._control: str | None = None
         self._closed = False
@@ -100,7 +100,7 @@ class Session(param.Parameterized):
         unseen: list[Any] = []
         next_post = 0.0
 
-        def deliver() -> None:
+        def show_latest() -> None:
             nonlocal next_post
             with lock:
                 latest, unseen[:], next_post = unseen[-1:], [], time.monotonic() + interval
@@ -117,10 +117,10 @@ class Session(param.Parameterized):
                 if due := time.monotonic() >= next_post:
                     next_post = float("inf")  # until the page has taken this one
             if due:
-                self._post(deliver)
+                self.deliver(show_latest)
 
         def conclude(error: Exception | None) -> None:
-            deliver()
+            show_latest()
             if self._jobs.get(name) is not job:
                 return
             del self._jobs[name]
@@ -133,7 +133,7 @@ class Session(param.Parameterized):
 
         def finish(error: Exception | None) -> None:
             if not job.cancelled:
-                self._post(lambda: conclude(error))
+                self.deliver(lambda: conclude(error))
 
         job = Job(id(self), lambda: iter(steps()), report, finish, urgent, time.monotonic() + delay)
         self._jobs[name] = job
@@ -162,14 +162,16 @@ class Session(param.Parameterized):
         while self._jobs:
             self._inbox.get(timeout=timeout)()
 
-    def _post(self, callback: Callable[[], None]) -> None:
+    def deliver(self, callback: Callable[[], None]) -> None:
+        """Run ``callback`` on the page's thread, once the page is ready. Any thread may call."""
+
         def batched() -> None:
             with self.batched():
                 callback()
 
         try:
             if not self._closed:
-                self.post(batched)
+                self._post(batched)
         except Exception:  # the page went away while the job ran
             logger.debug("A result had no page to go to", exc_info=True)
             self.close()

@@ -4,14 +4,15 @@ A change has two stages. First the figures follow for the traps as they stand; t
 layout is kept, a search redesigns it. A change that fails in either stage is taken back.
 """
 
+import threading
 from dataclasses import fields, replace
-from functools import cache
 from typing import Any
 
 import param
 
 from scrdesign_core import InputError, Scenario, best_grid, examples, predict_rse
 from scrdesign_core.model.steps import finish
+from scrdesign_core.scenarios.designing import design_steps
 from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
 
 from .picture import Picture, picture_of, redesign_steps
@@ -30,6 +31,9 @@ _FROM_SCRATCH = frozenset(("seed", "method"))
 # A search waits this long for a dragged slider to come to rest.
 _PAUSE = 0.12
 _UNDO_STEPS = 50
+
+_examples: dict[str, Picture] = {}
+_example_lock = threading.Lock()
 
 
 class State(Session):
@@ -93,9 +97,14 @@ class State(Session):
 
     def open_example(self, name: str) -> None:
         self.cancel("figures")
+        if name in _examples:
+            self.cancel("search")
+            self._show_example(_examples[name])
+            self._seek_grid()
+            return
         # As a search, it gives way at once to any other change.
         self.compute(
-            "search", lambda: _example_picture(name), self._show_example, done=self._seek_grid
+            "search", lambda: example_picture(name), self._show_example, done=self._seek_grid
         )
 
     def undo(self) -> None:
@@ -231,9 +240,10 @@ def _best_grid_rse(scenario: Scenario) -> float | None:
     return grid and predict_rse(scenario.survey, grid.traps, fixed_n=scenario.fixed_n)
 
 
-@cache
-def _example_picture(name: str) -> Picture:
+def example_picture(name: str) -> Picture:
     """Shared by all users, so that a class arriving together costs one search."""
-    picture = finish(redesign_steps(examples.load(name)))
-    assert picture is not None
-    return picture
+    with _example_lock:
+        if name not in _examples:
+            finished = finish(design_steps(examples.load(name)))
+            _examples[name] = picture_of(finished.scenario, search=finished.search)
+        return _examples[name]

@@ -131,7 +131,12 @@ function buttons({ send }, tabs) {
     if (options !== (options = JSON.stringify(spec.options))) {
       group.replaceChildren(...spec.options.map(([value, text]) => {
         const choice = make("button", { value, ...(tabs && { role: "tab" }) }, text)
-        choice.addEventListener("click", () => send(value))
+        choice.addEventListener("click", () => {
+          send(value)
+          // What a button at the foot of the window opens would otherwise be out of sight.
+          const low = group.getBoundingClientRect().top > 0.8 * innerHeight
+          if (low) setTimeout(() => group.scrollIntoView({ block: "center", behavior: "smooth" }), 500)
+        })
         return choice
       }))
     }
@@ -306,6 +311,8 @@ export function render({ model }) {
     const message = make("p", { role: "status" })
     const tip = make("span", { class: "tip", "aria-hidden": true })
     const field = make("div", { class: `field ${kind}`, "data-key": key }, element, tip, message)
+    field.addEventListener("pointerdown", () => (tip.hidden = true))
+    field.addEventListener("pointerleave", () => (tip.hidden = false))
     field.identity = `${kind} ${key}`
     field.update = (spec) => {
       update(spec, sent <= page.seen)
