@@ -180,6 +180,11 @@ def menu(key: str, label: str, children: Fields) -> Field:
     return _field("menu", key, children=children, label=label)
 
 
+def dialog(key: str, label: str, children: Fields, close: Callable[[], None]) -> Field:
+    """A panel over the page, open while it has ``children``. Escape or a click outside closes."""
+    return _field("dialog", key, lambda _: close(), children, label=label)
+
+
 def _number(label: str, given: Any, whole: bool) -> float:
     if isinstance(given, str):
         try:

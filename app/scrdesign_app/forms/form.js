@@ -278,8 +278,26 @@ function fold({ fill }, isMenu) {
   return [details, (spec) => { setText(summary, spec.label); fill(body, spec.children) }]
 }
 
+function dialog({ send, fill }) {
+  const title = make("h1")
+  const close = make("button", {}, "Close")
+  const body = make("div", { class: "body" })
+  const element = make("dialog", {}, make("header", {}, title, close), body)
+  const dismiss = () => { element.close(); send(null) }
+  close.addEventListener("click", dismiss)
+  element.addEventListener("cancel", dismiss)
+  element.addEventListener("pointerdown", (event) => { if (event.target === element) dismiss() })
+  return [element, (spec, current) => {
+    setText(title, spec.label)
+    element.setAttribute("aria-label", spec.label)
+    if (!spec.children) element.close() // first, so that focus goes back to where it came from
+    fill(body, spec.children)
+    if (spec.children && current && !element.open && element.isConnected) element.showModal()
+  }]
+}
+
 const KINDS = {
-  slider, select, toggle, upload, html, progress, table, row,
+  dialog, slider, select, toggle, upload, html, progress, table, row,
   number: (tools) => typed(tools, true),
   text: (tools) => typed(tools, false),
   buttons: (tools) => buttons(tools, false),
