@@ -62,6 +62,11 @@ class State(Session):
         return bool(self.running & {"figures", "search", "link"})
 
     @property
+    def shown(self) -> Scenario:
+        """The scenario on screen, with the latest prices, targets and other asides."""
+        return self.scenario if self.picture is None else self._with_asides(self.picture.scenario)
+
+    @property
     def can_undo(self) -> bool:
         return bool(self._undo)
 

@@ -1,6 +1,6 @@
 """The kinds of field. ``key`` must be unique on the page; ``help`` is one sentence."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -8,7 +8,8 @@ from typing import Any
 from scrdesign_core import InputError
 from scrdesign_core.model import checks
 
-Act = Callable[[Any], None]
+Act = Callable[[Any], Any]
+File = tuple[str, bytes]
 
 
 @dataclass(frozen=True)
@@ -135,13 +136,22 @@ def upload(key: str, label: str, act: Act, *, help: str) -> Field:
 def download(
     key: str,
     label: str,
-    make: Callable[[], tuple[str, bytes]],
+    make: Callable[[], File | Iterator[File | None]],
     *,
     help: str,
+    primary: bool = False,
     disabled: bool = False,
 ) -> Field:
-    """A button that saves a file. ``make`` gives its name and content, on a worker thread."""
-    return _field("download", key, lambda _: make(), label=label, help=help, off=disabled)  # type: ignore[arg-type]
+    """A button that saves a file. ``make`` gives its name and content, on a worker thread.
+
+    For a slow file, ``make`` is a generator that yields None until it has the file.
+    """
+
+    def steps(_: Any) -> Any:
+        made = make()
+        return [made] if isinstance(made, tuple) else made
+
+    return _field("download", key, steps, label=label, help=help, primary=primary, off=disabled)
 
 
 def html(key: str, markup: str, *, live: bool = False) -> Field:

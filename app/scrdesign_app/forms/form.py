@@ -67,7 +67,7 @@ class Form(JSComponent):
         session.message = None
         with session.acting(key):
             if field.spec["kind"] == "download":
-                session.compute(key, lambda: action(None), self._save)
+                session.run(key, lambda: action(None), self._save)
             else:
                 action(value)
 

@@ -28,6 +28,16 @@ class Surface(NamedTuple):
     values: Floats
     is_chance: bool = False
 
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The ends of the colour scale."""
+        if self.is_chance:
+            return 0.0, 1.0
+        low, high = float(self.values.min()), float(self.values.max())
+        if high - low <= 1e-9 * abs(high):
+            return min(0.0, 2 * low), max(2 * high, 0.0) or 1.0
+        return low, high
+
 
 def surface_labels(scenario: Scenario) -> dict[str, str]:
     return {
@@ -55,6 +65,15 @@ def surface_of(picture: Picture, viewed_as: Scenario) -> Surface:
         per_km2 = scenario.survey.cell_animals / mask.cell_area_km2
         return Surface(f"Density ({unit.label})", unit.shown(per_km2))
     return Surface(labels[name], term_values(mask.covariates, labels[name]))
+
+
+def framing(picture: Picture) -> tuple[Floats, float]:
+    """The points that a map must take in, and the margin to leave round them."""
+    scenario, parts = picture.scenario, [picture.canvas.sites.xy, picture.traps.xy]
+    if not scenario.window:
+        parts.append(shapely.get_coordinates(scenario.area.outline.geometry.envelope))
+    ground = np.vstack(parts)
+    return ground, max(scenario.detection.home_range_radius, 0.06 * np.ptp(ground, axis=0).max())
 
 
 class DesignMap(GroundMap):
@@ -103,13 +122,7 @@ class DesignMap(GroundMap):
         self._show_sites(picture.canvas)
         self._show_traps(picture)
         radius = scenario.detection.home_range_radius
-        ground = picture.canvas.sites.xy
-        if not scenario.window:
-            ground = np.vstack(
-                [ground, shapely.get_coordinates(scenario.area.outline.geometry.envelope)]
-            )
-        ground = np.vstack([ground, picture.traps.xy])
-        self.frame(ground, max(radius, 0.06 * np.ptp(ground, axis=0).max()))
+        self.frame(*framing(picture))
         assert self._bounds is not None
         _, south, east, _ = self._bounds
         home = {"x": [east - radius], "y": [south + radius], "radius": [radius]}
@@ -161,9 +174,7 @@ class DesignMap(GroundMap):
 
     def _show_surface(self, picture: Picture, surface: Surface) -> None:
         label, values, is_chance = surface
-        low, high = (0.0, 1.0) if is_chance else (float(values.min()), float(values.max()))
-        if high - low <= 1e-9 * abs(high):
-            low, high = min(0.0, 2 * low), max(2 * high, 0.0) or 1.0
+        low, high = surface.limits
         self.colours.update(low=low, high=high)
         self.bar.title = plain_text(label)
         # A covariate's name is the user's text, and a tip's label is shown as text.
