@@ -1,10 +1,10 @@
 """A study area, every setting, and the layout itself."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..model.errors import InputError
 from ..model.limits import check_limit
 from ..model.mask import Mask
 from ..model.region import Region
+from ..model.steps import finish
 from ..model.survey import DETECTORS, Survey, Telemetry
 from ..model.text import counted
 from ..model.traps import Traps
@@ -36,6 +37,9 @@ from .settings import (
     plain,
     setting,
 )
+
+if TYPE_CHECKING:
+    from .designing import Step
 
 OPTIMISED, OWN = "optimised", "own"
 _USUAL_Z = {"HHR": 5.0, "HR": 5.0, "HCG": 3.0, "HVP": 1.5}
@@ -125,6 +129,16 @@ class Scenario(Value):
         for name in changes:
             checks.choice("The setting", name, self.__dataclass_fields__)
         return replace(self, **changes)
+
+    def design(self) -> "Scenario":
+        """A copy with a layout made afresh, by the search or pattern that the settings name."""
+        return finish(self.design_steps()).scenario
+
+    def design_steps(self) -> Iterator["Step"]:
+        """`design` in short steps, each with ``.scenario`` and ``.progress``."""
+        from .designing import design_steps
+
+        return design_steps(self, warm=False)
 
     def fitted(self, traps: Traps) -> Traps:
         """``traps`` in the area's system, with any effort stretched over this many occasions."""

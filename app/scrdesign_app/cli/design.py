@@ -13,7 +13,6 @@ from scrdesign_core.files.trap_formats import encoded_traps, export_notes
 from scrdesign_core.files.writing import trap_format, traps_bytes
 from scrdesign_core.model.steps import finish
 from scrdesign_core.model.text import counted, length_text
-from scrdesign_core.scenarios.designing import design_steps
 from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
 
 from .inputs import scenario_from
@@ -75,7 +74,7 @@ def laid_out(layout: str, given: dict[str, Any]) -> tuple[Scenario, list[str]]:
 
 
 def designed(scenario: Scenario) -> Scenario:
-    return finish(with_progress("Designing", design_steps(scenario, warm=False))).scenario
+    return finish(with_progress("Designing", scenario.design_steps())).scenario
 
 
 def _finish(

@@ -37,7 +37,7 @@ def scenario_from(source: str, role: str, given: dict[str, Any]) -> tuple[Scenar
         scenario = None
     is_new = scenario is None
     for role, path in layers:
-        layer = _read(role, path, given, notes)
+        role, layer = _read(role, path, given, notes, or_sites=path == Path(source))
         if scenario is None:
             scenario = founded_on(role, layer, path.stem, settings.get("sigma"))
         scenario, more = with_layer(scenario, role, layer, path.stem, may_move=False)
@@ -61,11 +61,23 @@ def _listed(value: Any) -> list[Path]:
     return value if isinstance(value, list) else [] if value is None else [value]
 
 
-def _read(role: str, path: Path, given: dict[str, Any], notes: list[str]) -> Any:
+def _read(
+    role: str, path: Path, given: dict[str, Any], notes: list[str], or_sites: bool
+) -> tuple[str, Any]:
+    """With ``or_sites``, a file of points that outline nothing is taken as candidate sites."""
     options = {name: given[name] for name in READING if name in given}
-    reading = load(ROLES[role].kind, path, **options)
+    try:
+        reading = load(ROLES[role].kind, path, **options)
+    except InputError as refusal:
+        if role != "region" or not or_sites or refusal.option:
+            raise
+        try:
+            role, reading = "sites", load("traps", path, **options)
+        except InputError:
+            raise refusal from None
+        notes.append(f"{path.name} holds points, so they are the candidate sites.")
     notes += [f"{path.name}: {reading.summary}.", *reading.notes]
-    return reading.value
+    return role, reading.value
 
 
 def _assumptions(scenario: Scenario, settings: dict[str, Any]) -> list[str]:

@@ -58,6 +58,9 @@ class Form(JSComponent):
         page = {"fields": specs, "seen": self._seen, "most": most, "busy": self._busy()}
         self.spec = json.dumps(page)
 
+    def field(self, key: str) -> Field:
+        return self._fields[key]
+
     def act(self, key: str, value: Any = None) -> None:
         """Do what the control does when the user gives it ``value``."""
         field, session = self._fields.get(key), self._session

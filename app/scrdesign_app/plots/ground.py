@@ -46,6 +46,7 @@ class GroundMap(Plot):
             toolbar_location="left" if tools else None,
             match_aspect=True,
             sizing_mode="stretch_width",
+            stylesheets=[f":host {{ height: {height} !important; flex: none !important; }}"],
             x_axis_type=None,
             y_axis_type=None,
             x_range=DataRange1d(range_padding=0.02),
@@ -54,7 +55,7 @@ class GroundMap(Plot):
             background_fill_color="#f4f6f7",
             min_border=2,
         )
-        super().__init__(drawing, styles={"height": height, "flex": "none"})
+        super().__init__(drawing)
         drawing.toolbar.logo = None
         for tool in drawing.select(WheelZoomTool):
             tool.zoom_on_axis = False
