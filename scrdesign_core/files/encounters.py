@@ -149,6 +149,8 @@ def _traps(table: Table, column: int | None, traps: Traps, options: Options) -> 
     unknown = [cell for cell in dict.fromkeys(cells) if cell not in index]
     if not unknown:
         return np.array([index[cell] for cell in cells])
+    if len(unknown) == len(set(cells)) and any(table.header) and has_positions(table):
+        return _traps_by_place(table, traps, options)
     pair = (column, column + 1)
     if (
         not table.header[column]

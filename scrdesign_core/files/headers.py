@@ -48,10 +48,7 @@ def split_header(
     numeric = _numeric_columns(sample) or _numeric_columns(
         rows[:_SAMPLE] if rows[0] in sample else sample
     )
-    first = next(
-        (i for i, row in enumerate(rows) if not row.commented and _is_data(row, numeric)),
-        min(len(rows), _SAMPLE),
-    )
+    first = _first_data_row(rows, numeric)
     width = usual_width(rows[first : first + _SAMPLE] or sample)
     ranked = [
         (rank, i)
@@ -92,6 +89,19 @@ def _numeric_columns(sample: list[Row]) -> list[int]:
     enough = min(2, max(map(len, found)))
     found = [columns for columns in found if columns and len(columns) >= enough]
     return sorted(i for i in set().union(*found) if 2 * sum(i in c for c in found) > len(found))
+
+
+def _first_data_row(rows: list[Row], numeric: list[int]) -> int:
+    live = ((i, row) for i, row in enumerate(rows) if not row.commented)
+    first = next((i for i, row in live if _is_data(row, numeric)), None)
+    if first is None:
+        return min(len(rows), _SAMPLE)
+    # A title such as "Survey 2021 12" looks like data, until the header follows it.
+    for i, row in enumerate(rows[first + 1 : first + 3], first + 1):
+        is_header = not row.commented and _known(row.cells) >= 2 and _tally(row, numeric)[1] >= 2
+        if is_header and not any(_known(above.cells) >= 2 for above in rows[:first]):
+            return i + 1
+    return first
 
 
 def _tally(row: Row, numeric: list[int]) -> tuple[int, int]:
@@ -142,6 +152,8 @@ def _lines_up(row: Row, names: list[str], separator: str, width: int) -> bool:
     if separator != BLANKS and any(row.cells[1:]):
         return len(names) <= width
     keys = list(map(simplified, names))
+    if keys[0] == "x" and len(keys) == width - 1:
+        return False  # "# x y" above ``ID x y``.
     before_x = next((i for i, key in enumerate(keys) if _COORDINATE.fullmatch(key)), 0)
     return len(list(filter(None, keys))) <= width and (before_x <= 1 or "occasion" in keys)
 
@@ -201,6 +213,10 @@ def _lacks_row_name(names: list[str], body: list[Row]) -> bool:
         return False
     if len({cells[0] for cells in rows}) < len(rows):
         return False
+    if all(
+        to_number(c[0]) is not None and not re.fullmatch(r"\d{1,5}(\.\d)?", c[0]) for c in rows[:5]
+    ):
+        return False  # A coordinate, not a row number.
     if not _ID_NAME.fullmatch(simplified(names[0])) or not any(is_numeric(c[1]) for c in rows):
         return True
     if not all(cells[0].isdecimal() for cells in rows):

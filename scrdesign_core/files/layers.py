@@ -55,13 +55,26 @@ def read_shapefile(shp: Upload, sidecar: Sidecar, options: Options, notes: list[
         notes.append(f"{shp.name} is missing its .dbf, so names and attributes are unknown.")
     if not (crs or options.crs):
         notes.append(f"{shp.name} is missing its .prj, which names the coordinate system. Set crs.")
+    if encoding := options.encoding or _dbf_encoding(parts):
+        parts.pop(".cpg", None)
     with tempfile.TemporaryDirectory() as folder, refusing_damage(shp.name, "a shapefile"):
         for end, part in parts.items():
             Path(folder, "layer" + end).write_bytes(part.data)
-        # GDAL reads the missing end of a cut file as empty shapes.
-        if len(shp.data) < 2 * int.from_bytes(shp.data[24:28], "big"):
-            raise EOFError
-        return _read_layer(shp.name, Path(folder, "layer.shp"), None, crs, options.encoding)
+        # GDAL reads a file that was cut short as if the rest were empty.
+        for part in (shp, parts[".shx"]):
+            if len(part.data) < 2 * int.from_bytes(part.data[24:28], "big"):
+                raise EOFError
+        return _read_layer(shp.name, Path(folder, "layer.shp"), None, crs, encoding)
+
+
+def _dbf_encoding(parts: dict[str, Upload]) -> str | None:
+    """None to let the file say. The .cpg is often missing, or claims UTF-8 wrongly."""
+    dbf = parts[".dbf"].data if ".dbf" in parts else b""
+    records = dbf[int.from_bytes(dbf[8:10], "little") :]
+    if "\ufffd" not in records.decode("utf-8", "replace"):
+        return None if records.isascii() else "UTF-8"
+    claims_utf8 = ".cpg" in parts and b"UTF" in parts[".cpg"].data.upper()
+    return "ISO-8859-1" if claims_utf8 else None
 
 
 def read_geopackage(upload: Upload, dimension: int, options: Options, notes: list[str]) -> Features:

@@ -111,6 +111,8 @@ def _shapes(
     shapes, rows = features.parts(dimension)
     if not len(shapes):
         shapes, rows = _converted(features, dimension, notes)
+    if empty := int(shapely.is_missing(features.geometries).sum()):
+        notes.append(f"Features with no shape ({empty:,}) were left out.")
     placement = place(
         data.name, shapely.get_coordinates(shapes), features.claim, data.options, notes
     )
@@ -131,7 +133,11 @@ def _with_short_edges(shapes: np.ndarray) -> np.ndarray:
     """More vertices, since an edge that is straight in the file's system is curved in ours."""
     left, bottom, right, top = shapely.total_bounds(shapes)
     longest = max(max(right - left, top - bottom) / 50, shapely.length(shapes).sum() / 1e5)
-    return shapely.segmentize(shapes, longest) if shapely.is_valid(shapes).all() else shapes
+    # An edge across the 180th meridian would be filled in the long way round.
+    wraps = 180 < right - left <= 360
+    if wraps or not shapely.is_valid(shapes).all():
+        return shapes
+    return shapely.segmentize(shapes, longest)
 
 
 def _converted(

@@ -108,31 +108,40 @@ def _id_column(table: Table, taken: set[int], xy: Floats, options: Options) -> i
         return 0 if 0 in free else None
     filled = [c for c in free if len(table) == 1 or not all(map(is_missing, table.columns[c]))]
     known = (*STATION_NAMES, *_LOOSE_NAMES)
-    named = sorted(
-        (c for c in filled if table.keys[c] in known), key=lambda c: known.index(table.keys[c])
-    )
-    labels = [c for c in filled if c not in named and _holds_labels(table, c)]
-    worded = [c for c in labels if any(map(_ID_WORD.fullmatch, words_in(table.header[c])))]
-    unique = [c for c in labels if len(set(table.columns[c])) == len(table) > 1]
-    unnamed = [c for c in unique if c == 0 or (not table.is_numeric(c) and not table.row_names)]
-    for column in (*named, *(c for c in worded if c in unique or c == 0), *unnamed):
-        cells = table.columns[column]
-        complete = all(cells) and sum(map(is_missing, cells)) <= 1
-        if complete and (table.keys[column] in STATION_NAMES or not _names_areas(cells, xy)):
+    named = [c for c in filled if table.keys[c] in known]
+    named.sort(key=lambda c: known.index(table.keys[c]))
+    for column in (*named, *_likely_labels(table, [c for c in filled if c not in named])):
+        cells, key = table.columns[column], table.keys[column]
+        blanks = [cell for cell in cells if is_missing(cell)]
+        complete = all(cells) and len(blanks) == len(set(blanks))
+        # Camtrap DP's locationID and locationName are optional, and may be partly filled.
+        if key in STATION_NAMES and (complete or not key.startswith("location")):
+            return column
+        if complete and not _names_areas(cells, xy):
             return column
     return next(
         (c for c in named if table.keys[c] in (*STATION_NAMES, "name", "id") or c == 0), None
     )
 
 
-def _holds_labels(table: Table, column: int) -> bool:
-    """Whether a column could be names: not measurements, and not dates."""
-    cells = table.columns[column]
-    if table.is_numeric(column):
-        return all(map(str.isdecimal, cells)) and (
-            column == 0 or "id" in words_in(table.header[column])
-        )
-    return not re.match(r"\d+[-/.]\d+[-/.]\d+", cells[0])
+def _likely_labels(table: Table, columns: list[int]) -> list[int]:
+    """Columns with unknown names that could hold IDs, not measurements or dates; best first."""
+    worded, others = [], []
+    for column in columns:
+        cells, words = table.columns[column], words_in(table.header[column])
+        unique = len(set(cells)) == len(cells) > 1
+        if table.is_numeric(column):
+            numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
+            counting = column == 0 and numbers == sorted(numbers)
+            if len(numbers) < len(cells) or not (counting or "id" in words):
+                continue
+        elif re.match(r"\d+[-/.]\d+[-/.]\d+", cells[0]):
+            continue
+        if any(map(_ID_WORD.fullmatch, words)) and (unique or column == 0):
+            worded.append(column)
+        elif unique and (column == 0 or not table.row_names):
+            others.append(column)
+    return worded + others
 
 
 def _names_areas(cells: tuple[str, ...], xy: Floats) -> bool:

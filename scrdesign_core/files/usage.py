@@ -154,7 +154,8 @@ def _joined(table: Table, column: int, options: Options) -> Floats | None:
     if options.effort == "amount" or (table.keys[column] == "effort1" and not options.effort):
         return None
     if not all(flags):
-        if options.effort == "usage" or (longest > 4 and 2 * sum(flags) > len(flags)):
+        padded = any(re.fullmatch("0[01]+", cell) for cell in cells)
+        if options.effort == "usage" or padded or (longest > 4 and 2 * sum(flags) > len(flags)):
             raise table.unusable(flags.index(False), column, "a run of 0s and 1s")
         return None
     check_limit("occasions", longest, "Pool the occasions.")

@@ -26,6 +26,7 @@ def written(header, line):
         ("# Session ID Occasion x y", "s {a} {o} {m[0]} {m[1]}"),
         ("", "s {a} {o} {m[0]} {m[1]} F"),
         ("ID,occasion,lat,lon", "{a},{o},{d[1]},{d[0]}"),
+        ("ID,occasion,site,x,y", "{a},{o},Park,{m[0]},{m[1]}"),
         ("ID,occasion,X,Y", "{a},{o},{km[0]},{km[1]}"),
         (",Session,individual,occasion,trap,sex", "{n},1,{a},{o},{t},F"),
         ("LOC_ID;ANIMAL_ID;SO", "{t};{a};{o}"),

@@ -172,3 +172,22 @@ def test_strata_are_grouped_by_an_attribute():
     assert {name: region.area_km2 for name, region in strata.items()} == {"wet": 3, "dry": 11}
     reading = load("strata", geojson([PARK, LAKE]), crs=UTM)
     assert noted(reading, "overlap: Stratum 1 and Stratum 2")
+
+
+def test_a_region_across_the_180th_meridian():
+    across = shapely.box(179.9, -16.9, -179.9, -16.8)
+    same_size = shapely.box(29.9, -16.9, 30.1, -16.8)
+    assert area(geojson([across])) == pytest.approx(true_area_km2(same_size), rel=3e-3)
+
+
+def test_names_in_a_shapefile_whose_cpg_is_missing_or_wrong():
+    parts = shapefile([PARK], name=["forêt"])
+    unmarked = {name: data for name, data in parts.items() if name != "layer.cpg"}
+    latin = parts | {"layer.dbf": parts["layer.dbf"].replace("forêt".encode(), b"for\xeat ")}
+    assert [list(scr.read_strata(zipped(p))) for p in (unmarked, latin)] == [["forêt"]] * 2
+
+
+@pytest.mark.parametrize("part", ["layer.shp", "layer.shx"])
+def test_a_shapefile_cut_short_is_not_read_in_part(part):
+    parts = shapefile([LAKE, PARK])
+    refusal("region", zipped(parts | {part: parts[part][:-8]}), "damaged")

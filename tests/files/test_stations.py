@@ -186,6 +186,7 @@ def test_usage_that_lost_its_zeros_is_asked_about():
     assert traps(content, effort="usage").effort.tolist() == [[0, 0, 1, 1], [1, 1, 1, 0]]
     assert traps(content, effort="amount").effort.tolist() == [[11], [1110]]
     assert traps(content, effort="none").effort is None
+    refusal("traps", "id,x,y,usage\nA,500,900,NA\nB,700,900,0011", "row 2, column 'usage'")
 
 
 @pytest.mark.parametrize(
@@ -261,8 +262,10 @@ def test_the_id_is_the_column_that_names_stations():
     rows = "\n".join(f"Park,C{i},{1000 * i},5000" for i in range(4))
     assert traps("site,camera,x,y\n" + rows).ids == ("C0", "C1", "C2", "C3")
     assert traps('"x" "y"\n"A1" 500 900\n"A2" 700 900').ids == ("A1", "A2")
+    assert not traps("height,x,y\n812,500,900\n790,700,900").named
+    assert traps("Piège,x,y\nb,500,900\na,700,900").ids == ("b", "a")
+    refusal("traps", "station,camera,x,y\nA,1,500,900\n,2,700,900", "row 3, column 'station'")
     assert not traps("500 900\n700 900").named
-    refusal("traps", "station,x,y\nA,500,900\n,700,900", "row 3, column 'station'")
 
 
 def test_shared_positions_and_strays_are_kept_and_pointed_out():
@@ -292,7 +295,8 @@ def test_a_workbook_with_captures_and_dates():
 def test_garmin_waypoints_without_their_tracks():
     gpx = (
         '<?xml version="1.0" encoding="ISO-8859-1"?><gpx xmlns="http://www.topografix.com/GPX/1/0">'
-        '<wpt lat="-27.75" lon="32.3"><ele>9</ele><name>Río</name><extensions><gpxx:W/></extensions>'
+        '<wpt lat="-27.75" lon="32.3"><ele>9</ele><name>Río</name>'
+        "<extensions><gpxx:W/></extensions>"
         '</wpt><wpt lat="-27.76" lon="32.31"/><trk><name>Walk</name><trkseg>'
         '<trkpt lat="-27" lon="32"/><trkpt lat="-27.1" lon="32"/></trkseg></trk>'
         "<trk/></gpx>"

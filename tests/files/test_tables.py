@@ -168,6 +168,7 @@ def test_a_faulty_row_is_named_and_never_dropped(content, message):
 @pytest.mark.parametrize(
     "content",
     [
+        "Survey 2021 12\nid x y\nA 10 20\nB 30 40",
         "sep=;\nid;x;y\nA;10;20\nB;30;40",
         "id,x,y\n,m,m\nA,10,20\nid,x,y\nB,30,40\nTotal,40,60",
         "Project:,Leopards,,\n,,,\n,id,x,y\n,A,10,20\n,B,30,40\nExported from the old database,,,",
@@ -186,7 +187,9 @@ def test_untidy_tables(content):
     assert table.keys[1].startswith("x")
 
 
-@pytest.mark.parametrize("comment", ["x and y in metres", "UTM zone x y", "grid: x east, y north"])
+@pytest.mark.parametrize(
+    "comment", ["x and y in metres", "UTM zone x y", "x y usage", "grid: x east, y north"]
+)
 def test_a_comment_that_mentions_columns_is_not_a_header(comment):
     assert read_table(text(f"# {comment}\nA 10 20 11\nB 30 40 11")).header == ("",) * 4
 
