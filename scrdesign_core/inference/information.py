@@ -36,7 +36,7 @@ from .likelihood import (
 from .sampling import sample_histories
 from .telemetry import telemetry_information
 
-HISTORIES = 8192
+HISTORIES = 16384
 
 # A sampled history's score leaves out cells less likely than the likeliest by e to this power.
 _DEPTH = 9.0
@@ -119,7 +119,7 @@ def _cells(survey: Survey) -> Cells:
     animals, covariates, strips = survey.cell_animals, survey.density_covariates, mask.strips
     detail = min(detection.sigma, detection.half_normal.sigma)
     detail *= np.clip(3 / (detection.z or 1), 0.4, 1)
-    side = int(min(0.6 * detail / mask.spacing + 1e-9, math.sqrt(len(mask) / 400)))
+    side = int(min(0.6 * detail / mask.spacing + 1e-9, math.sqrt(len(mask) / 150)))
     if side > 1:
         x, y = mask.xy.T
         column, row = (((v - v.min()) / mask.spacing + 0.5).astype(int) // side for v in (x, y))
@@ -206,7 +206,7 @@ def _score_scatter(
     if not recaptured > 1e-10 * detected > 1e-200:
         return None
     sample, weight = sample_histories(cells, rows, runs, tables, repeats, recaptured, histories)
-    if not (weight.any() and (survey.telemetry or _any_moved(rows, sample))):
+    if not (len(weight) and (survey.telemetry or _any_moved(rows, sample))):
         return None
     half = len(weight) // 2
     halves = (

@@ -15,9 +15,9 @@ from .kernels import kernel, part
 from .likelihood import Cells, Histories, Rows, Runs, Tables
 from .uniforms import mixed, uniform
 
-# Rich histories cost more and matter less, so the sample shrinks, at most 64-fold, to keep to
+# Rich histories cost more and matter less, so the sample shrinks, at most 128-fold, to keep to
 # this many table look-ups for each history asked for.
-_WORK_PER_HISTORY = 1500
+_WORK_PER_HISTORY = 750
 # Above this many expected visits, a history is drawn trap by trap instead of visit by visit.
 _MANY_VISITS = 24.0
 _MOST_VISITS = 64
@@ -70,7 +70,25 @@ def sample_histories(
     for which, total in ((moved, movers.sum()), (stayed, recaptured - movers.sum())):
         if which.any():
             weight[which] = given[which] * max(total, 0) / given[which].sum()
-    return sample, weight
+    return _distinct(sample, weight)
+
+
+def _distinct(sample: Histories, weight: Floats) -> tuple[Histories, Floats]:
+    """Each history that has any weight, once, with the weight of all its copies."""
+    lengths = np.diff(sample.start)
+    # Different histories have different sums of these arbitrary labels.
+    label = np.random.default_rng(0).random(sample.row.max(initial=0) + 1)[sample.row]
+    keys = np.bincount(
+        np.repeat(np.arange(len(weight)), lengths), sample.count * label, len(weight)
+    )
+    which = np.unique(keys, return_inverse=True)[1]
+    copy = np.empty(which.max() + 1, np.int64)
+    copy[which] = np.arange(len(which))
+    total = np.zeros(len(weight))
+    total[copy] = np.bincount(which, weight)
+    kept, records = total > 0, np.repeat(total > 0, lengths)
+    start = np.append(0, np.cumsum(lengths[kept]))
+    return Histories(start, sample.row[records], sample.count[records]), total[kept]
 
 
 def _movers(cells: Cells, rows: Rows, runs: Runs, tables: Tables, repeats: Floats) -> Floats:
@@ -91,11 +109,11 @@ def _movers(cells: Cells, rows: Rows, runs: Runs, tables: Tables, repeats: Float
 
 
 def _affordable(rows: Rows, runs: Runs, visits: Floats, share: Floats, most: int) -> int:
-    """The size of the sample, in 64ths of ``most``."""
+    """The size of the sample, in 128ths of ``most``."""
     entries = runs.entries - rows.kinds.shape[1] * len(visits)
     records = (share * np.minimum(2 + visits, entries / np.count_nonzero(visits))).sum()
     work = records * entries / len(rows.xy)
-    return most * int(np.clip(64 * _WORK_PER_HISTORY / work, 1, 64)) // 64
+    return most * int(np.clip(128 * _WORK_PER_HISTORY / work, 1, 128)) // 128
 
 
 def _draw_at(
