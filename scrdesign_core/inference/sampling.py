@@ -128,8 +128,9 @@ def _draw_at(
         np.zeros(sum(exposure.shape)),
         np.empty(_MOST_VISITS, np.int64),
     )
-    longest = np.where(tables.total[cell] > _MANY_VISITS / 2, len(exposure), 0).clip(_MOST_VISITS)
-    room = (longest + len(repeats)).sum()
+    # A history can hold no more rows than reach its cell.
+    first, end = (np.bincount(runs.cells[:, i], minlength=len(tables.total) + 1) for i in (0, 1))
+    room = np.cumsum(first - end)[cell].sum()
     sample = Histories(np.zeros(len(cell) + 1, np.int64), np.empty(room, np.int64), np.empty(room))
     _draw(runs, tables.hazard, exposure, rows.effort, repeats, cell, strip, slots, sample)
     return Histories(sample.start, sample.row[: sample.start[-1]], sample.count[: sample.start[-1]])
