@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from ..model.checks import Floats
 from .count_cells import first_and_rest
@@ -60,17 +61,7 @@ def trap_sums(hazard: float, ux: float, uy: float) -> tuple[float, ...]:
 
 
 @_inlined
-def cell_terms(
-    total: float,
-    x: float,
-    y: float,
-    xx: float,
-    xy: float,
-    yy: float,
-    u2x: float,
-    u2y: float,
-    u4: float,
-) -> tuple[float, ...]:
+def cell_terms(*sums: float) -> tuple[float, ...]:
     """The distinct entries of V and J for one animal, from its cell's nine sums.
 
     With the symbols of `moments`, they are numbered::
@@ -79,6 +70,14 @@ def cell_terms(
         V = | 1  5  6 |    J = | 1   8   9 |
             | 2  6  7 |        | 2  10  11 |
     """
+    return terms_given(first_and_rest(max(sums[0], 0.0)), sums)
+
+
+@register_jitable(fastmath={"contract"}, error_model="numpy", forceinline=True)
+def terms_given(split: tuple[float, float], sums: tuple[float, ...]) -> tuple[float, ...]:
+    """`cell_terms`, given p and r. It is plain arithmetic, so it also serves vectors of cells."""
+    p, r = split
+    total, x, y, xx, xy, yy, u2x, u2y, u4 = sums
     total = max(total, 0.0)
     safe = max(total, _FAINTEST)
     both = 1 / (safe * (total + _KNEE))  # one division serves for two
@@ -94,11 +93,11 @@ def cell_terms(
     m4 = u4 + 4 * (along - skew) + mean2 * (2 * far - 3 * mean2)
     dv = u4 - 2 * skew + (mean2 - v) * far
 
-    p, r = first_and_rest(total)
-    spread = 0.0
-    for i in range(len(_SPREAD)):
-        spread = spread * t + _SPREAD[i]
-    spread *= t * t
+    # Even and odd powers are summed apart, as two short chains run faster than one long one.
+    even, odd, square = _SPREAD[0], 0.0, t * t
+    for i in range(1, len(_SPREAD), 2):
+        even, odd = even * square + _SPREAD[i + 1], odd * square + _SPREAD[i]
+    spread = (even + odd * t) * square
     s, missed, seen = total * total - r, total * (1 - p), total * p
     corner = s * v * v + (r - spread) * (m4 - v * v) + 2 * spread * t2
     return (

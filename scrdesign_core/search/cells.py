@@ -8,15 +8,13 @@ The kernels work on the first ``count`` tiles of ``draft`` (tiles × rows × lan
 the fields and then the terms. ``cells[touched[i]]`` holds tile i's animals and covariates.
 """
 
-import types as pytypes
 from typing import Any
 
 import numpy as np
 from numba.extending import register_jitable
 
 from ..model.checks import Floats, Ints
-from ..predict import moment_cells
-from ..predict.moment_cells import COVARIATE_TERMS, SUMS, TERMS
+from ..predict.moment_cells import COVARIATE_TERMS, SUMS, TERMS, terms_given, trap_sums
 from .lanes import OPTIONS, Lanes, read, write
 
 # The families. "Nets" stands for all traps that hold an animal until the occasion ends.
@@ -32,7 +30,7 @@ _CERTAIN, _SATURATED, _LARGEST_FIELD = 15.0, 28.0, 1e15
 # The most captures of one animal that `two_nets` follows exactly.
 _MOST_POWERS = 10
 
-_trap_sums: Any = moment_cells.trap_sums.py_func  # as NumPy, for whole arrays
+_trap_sums: Any = trap_sums.py_func  # as NumPy, for whole arrays
 inlined = register_jitable(forceinline=True, **OPTIONS)
 
 
@@ -76,14 +74,6 @@ def first_and_rest(hazard: Lanes) -> tuple[Lanes, Lanes]:
     for _ in range(6):
         p = p * (2 - p)
     return p, hazard - p
-
-
-_moment_terms = inlined(
-    pytypes.FunctionType(
-        moment_cells.cell_terms.py_func.__code__,
-        {**vars(moment_cells), "first_and_rest": first_and_rest},
-    )
-)
 
 
 @inlined
@@ -148,8 +138,11 @@ def recaptured(draft: Floats, touched: Ints, count: int, cells: Floats, repeats:
 @inlined
 def moments(draft: Floats, touched: Ints, count: int, cells: Floats, covariates: int) -> None:
     """The terms of `moment_cells`, then a row of its ``weighted`` for each covariate."""
+    # A pass of its own lets the processor work on several tiles' exponentials at once.
     for i in range(count):
-        terms = _moment_terms(
+        write(draft, i, SUMS, first_and_rest(read(draft, i, 0))[0])
+    for i in range(count):
+        sums = (
             read(draft, i, 0),
             read(draft, i, 1),
             read(draft, i, 2),
@@ -160,7 +153,8 @@ def moments(draft: Floats, touched: Ints, count: int, cells: Floats, covariates:
             read(draft, i, 7),
             read(draft, i, 8),
         )
-        animals = read(cells, touched[i], 0)
+        animals, p = read(cells, touched[i], 0), read(draft, i, SUMS)
+        terms = terms_given((p, sums[0] - p), sums)
         for j in range(TERMS):
             write(draft, i, SUMS + j, animals * terms[j])
         row = SUMS + TERMS

@@ -63,7 +63,7 @@ class Schedule:
         task = Task(self._objective, self.rng())
         if self._settings.method != "anneal":
             return exchange(task, self._neighbours, start)
-        share, heat = (0.05, 0.0) if downhill else (0.3, WARM)
+        share, heat = (0.05, 0.0) if downhill else (0.2, WARM)
         return anneal(task, self._steps, start, self._moves(share), heat)
 
     def runs(self, founders: Sequence[Ints], warm: bool) -> Iterator[Run]:
@@ -79,7 +79,7 @@ class Schedule:
             if settings.method == "exchange":
                 yield exchange(task, self._neighbours, start)
             else:
-                yield anneal(task, self._steps, start, self._moves(0.6 if warm else 1), HOT)
+                yield anneal(task, self._steps, start, self._moves(0.5 if warm else 1), HOT)
 
     def _moves(self, share: float, only: int | None = None) -> int:
         objective, traps = self._objective, self._problem.n_free
