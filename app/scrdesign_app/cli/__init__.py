@@ -9,10 +9,11 @@ from scrdesign_core import InputError
 from scrdesign_core.files.scenario import package_version
 
 from .design import design, evaluate
+from .report import report
 from .serve import serve
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (serve, design, evaluate):
+for command in (serve, design, evaluate, report):
     app.command()(command)
 
 

@@ -1,0 +1,81 @@
+"""``scrdesign report``."""
+
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from scrdesign_core import Costs, InputError, Scenario, evaluate
+from scrdesign_core.files.output import check_output, write_atomically
+from scrdesign_core.model.steps import finish
+from scrdesign_core.planning.trials import Precision
+from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
+
+from .design import designed
+from .inputs import scenario_from
+from .options import ANIMAL, HABITAT, LAYOUT, READING, AsJson, Options, flag, with_options
+from .output import show, with_progress
+
+_SOURCE = "A saved scenario, an example, or a file of traps. With --traps, a boundary to design in."
+_PLANNING: Options = {
+    "target_rse": (float, "The RSE to plan for, such as 0.15."),
+    "longest_survey": (int, "Most occasions for which the population stays closed."),
+    "overdispersion": (float, "Multiplies the variance, for clustered animals: 1 or more."),
+    "alpha": (float, "Significance level of the test for a change."),
+    "sides": (int, "Whether that test has 1 or 2 sides."),
+    "per_trap": (float, "Price of each trap."),
+    "per_visit": (float, "Price of each visit to one trap."),
+    "per_km": (float, "Price of each straight-line kilometre."),
+    "per_detection": (float, "Price of each detection."),
+    "setup_visits": (int, "Visits to a trap before it starts."),
+    "occasions_between_visits": (int, "Occasions from one visit to the next."),
+}
+
+
+@with_options(ANIMAL, HABITAT, _PLANNING, LAYOUT, READING)
+def report(
+    source: Annotated[str, typer.Argument(help=_SOURCE)],
+    out: Annotated[Path, typer.Option(help="The HTML file to write.")] = Path("report.html"),
+    as_json: AsJson = False,
+    *,
+    given: dict[str, Any],
+) -> None:
+    """Write a printable report for a proposal, as one HTML file."""
+    check_output(out)
+    # Also keeps a slip from overwriting the scenario or the trap file.
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"The report is HTML, but --out is {out}. End the name in .html; for a PDF, print the "
+            "report from a browser."
+        )
+    scenario, notes = _laid_out(source, given)
+    # Imported here, since it brings in the plotting libraries that other commands do without.
+    from ..report import report_steps
+
+    write_atomically(out, finish(with_progress("Writing", report_steps(scenario))).html.encode())
+    assert scenario.traps is not None
+    found = evaluate(scenario.survey, scenario.traps, fixed_n=scenario.fixed_n)
+    data = {**found.as_dict(), "out": str(out)}
+    show(f"{found!r}\nWrote {out}.", data, [*notes, *scenario.notes], as_json)
+
+
+def _laid_out(source: str, given: dict[str, Any]) -> tuple[Scenario, list[str]]:
+    """The source's own layout, unless it has none or an option asks for another."""
+    scenario, notes = scenario_from(source, "region" if "traps" in given else "layout", given)
+    Precision(scenario.overdispersion)  # refuses a factor below 1
+    prices = {field.name: given[field.name] for field in fields(Costs) if field.name in given}
+    scenario = scenario.replace(costs=replace(scenario.costs, **prices))
+    designing = [name for name in LAYOUT if name in given and not name.startswith("second_")]
+    if designing and scenario.layout == OWN:
+        if "traps" not in given:
+            raise InputError(
+                f"{flag(designing[0])} is for making a layout, but {source} already is one. Leave "
+                "it out, or give a boundary and --traps."
+            )
+        scenario = scenario.replace(layout=OPTIMISED)
+    if designing or scenario.traps is None:
+        return designed(scenario.replace(keep_layout=False)), notes
+    # A saved layout was not made for assumptions that are changed now, and the report must say so.
+    changed = bool(given.keys() - _PLANNING.keys() - READING.keys() - {"fixed_n"})
+    return scenario.replace(keep_layout=scenario.keep_layout or changed), notes

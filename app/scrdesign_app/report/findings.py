@@ -1,0 +1,210 @@
+"""The report's account of the design as it stands: summary, assumptions, figures and stations."""
+
+import math
+
+import numpy as np
+
+from scrdesign_core import SHAPES, Scenario, detectable_change
+from scrdesign_core.model.projection import LONLAT, crs_name, transform
+from scrdesign_core.model.text import area_text, counted, length_text, rounded
+from scrdesign_core.planning.trials import devices
+from scrdesign_core.predict import Evaluation
+from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
+
+from ..picture import Picture
+from ..units import amount, percent
+from . import markup
+from .printed_map import map_png
+from .wording import (
+    DETECTOR_NAMES,
+    density_text,
+    detection_text,
+    rse_text,
+    search_limits,
+    site_limits,
+    slopes_text,
+)
+
+_SURFACES = {
+    "p": "the chance that an animal centred in each cell is detected at least once",
+    "pm": "the chance that an animal centred in each cell is detected at two or more traps",
+    "density": "the assumed density",
+}
+
+
+def planning_rse(picture: Picture) -> float:
+    """The predicted RSE, allowing for overdispersion."""
+    return picture.evaluation.rse * math.sqrt(picture.scenario.overdispersion)
+
+
+def summary(picture: Picture) -> str:
+    scenario, found = picture.scenario, picture.evaluation
+    if math.isfinite(found.rse):
+        first = (percent(found.rse), f"RSE of density: {found.verdict}")
+    else:
+        first = ("No estimate", "of density")
+    counts = {"n": "animals detected", "r": "recaptures", "m": "movements"}
+    cards = "".join(
+        f"<div>{markup.tag('b', figure, f'result-{name}')}{markup.text(caption)}</div>"
+        for name, (figure, caption) in {
+            "rse": first,
+            **{k: (amount(getattr(found.counts, k)), words) for k, words in counts.items()},
+        }.items()
+    )
+    shown = _SURFACES.get(scenario.view.get("surface") or "p", "the values named on the bar")
+    return "".join(
+        [
+            f'<div class="cards">{cards}</div>',
+            markup.paragraph(*_in_brief(picture)),
+            _warnings(picture),
+            markup.figure(
+                map_png(picture, titled=False), "Where do the traps go?", f"Colour shows {shown}."
+            ),
+        ]
+    )
+
+
+def _in_brief(picture: Picture) -> list[str]:
+    scenario, found, traps = picture.scenario, picture.evaluation, picture.traps
+    effort = counted(len(traps), "trap")
+    if devices(traps) < len(traps):
+        effort = f"{counted(len(traps), 'station')}, at most {devices(traps):,} at a time,"
+    opening = f"The survey uses {effort} for {counted(scenario.occasions, 'occasion')}."
+    if not math.isfinite(found.rse):
+        return [opening, "This design cannot estimate density, for the reason below."]
+    sentences = [
+        opening,
+        f"If the assumptions hold, it estimates density with a relative standard error (RSE) of "
+        f"{percent(found.rse)}; below 15% is good, and up to 20% is adequate.",
+    ]
+    if scenario.overdispersion != 1:
+        sentences.append(
+            f"Allowing for overdispersion, the RSE is {percent(planning_rse(picture))}."
+        )
+    change = detectable_change(planning_rse(picture), alpha=scenario.alpha, sides=scenario.sides)
+    fall = "not detect even a collapse"
+    if change.fall is not None:
+        fall = f"detect a fall in density of {percent(change.fall, 0)}"
+    return [*sentences, f"Two such surveys would {fall} with {change.power:.0%} power."]
+
+
+def _warnings(picture: Picture) -> str:
+    cautions = [("", warning) for warning in picture.evaluation.warnings]
+    if picture.second is not None:
+        cautions += [(" (second species)", warning) for warning in picture.second.warnings]
+    notes = [
+        markup.paragraph(f"Problem{whose}: {w.message}", style="fatal")
+        if w.fatal
+        else markup.paragraph(f"Warning{whose}: {w.message}", style="warning")
+        for whose, w in cautions
+    ]
+    notes += [markup.paragraph(f"Note: {note}", style="warning") for note in picture.scenario.notes]
+    return "".join(notes) or markup.paragraph("The checks on this design raised no warning.")
+
+
+def assumptions(picture: Picture) -> str:
+    scenario, survey = picture.scenario, picture.scenario.survey
+    area, shape, radius = scenario.area, SHAPES[scenario.shape], survey.detection.home_range_radius
+    second = ""
+    if scenario.second_species:
+        density = density_text(scenario, scenario.second_density or scenario.density)
+        second = f"{density}; {detection_text(scenario, second=True)}"
+    collars = f"{counted(scenario.collars, 'animal')}, {scenario.fixes} fixes each"
+    rows = {
+        "Study area": f"{area_text(area.outline.area_km2)}, in {crs_name(area.crs)}",
+        "Mean density": density_text(scenario, scenario.density),
+        "Density varies with": slopes_text(scenario, scenario.density_effects),
+        "Detection function": f"{shape.label} ({scenario.shape}): {shape.formula}",
+        "Detection parameters": detection_text(scenario),
+        "Detection varies with": slopes_text(scenario, scenario.detection_effects),
+        "95% home range": f"{area_text(math.pi * radius**2 / 1e6)}, radius {length_text(radius)}",
+        "Second species": second,
+        "Sampling": f"{DETECTOR_NAMES[scenario.detector]}, {counted(survey.occasions, 'occasion')}",
+        "Telemetry": collars if scenario.collars else "",
+        "Habitat": _habitat(scenario),
+        "Animals in the habitat": f"{amount(survey.abundance)}, "
+        + ("taken as fixed" if scenario.fixed_n else "the mean of a Poisson number"),
+        "Overdispersion": f"variance × {scenario.overdispersion:g}"
+        * (scenario.overdispersion != 1),
+        "Constraints on the layout": "; ".join(_constraints(scenario)) or "none",
+    }
+    return markup.facts((name, value) for name, value in rows.items() if value)
+
+
+def _habitat(scenario: Scenario) -> str:
+    mask = scenario.survey.mask
+    extent = f"up to {length_text(scenario.lengths['buffer'])} beyond the study area"
+    if scenario.closed:
+        extent = "inside the boundary only"
+    elif scenario.area.mask is not None:
+        extent = "from the habitat mask supplied"
+    return f"{area_text(mask.area_km2)} in cells of {length_text(mask.spacing)}, {extent}"
+
+
+def _constraints(scenario: Scenario) -> list[str]:
+    if scenario.layout == OWN:
+        return ["none: the stations were supplied"]
+    limits = [f"sites {limit}" for limit in site_limits(scenario)]
+    if scenario.layout == OPTIMISED:
+        limits += search_limits(scenario)
+    if limits and scenario.keep_layout:
+        limits.append("not checked since the layout was held fixed")
+    return limits + [f"{counted(len(scenario.pinned), 'station')} pinned"] * bool(scenario.pinned)
+
+
+def predictions(picture: Picture) -> str:
+    species = [_figures(each, picture) for each in (picture.evaluation, picture.second) if each]
+    columns = ["Main species", "Second species"] if picture.second else ["Predicted"]
+    rows = ([name, *(figures[name] for figures in species)] for name in species[0])
+    return markup.table(["Quantity", *columns], rows)
+
+
+def _figures(found: Evaluation, picture: Picture) -> dict[str, str]:
+    counts, rate = found.counts, "λ0" if picture.scenario.detection.g0 is None else "g0"
+    spacing = length_text(found.spacing) if math.isfinite(found.spacing) else "one trap"
+    # The rule gives a number even where there can be no estimate, which would mislead.
+    rule = found.rse_rule if math.isfinite(found.rse) else math.inf
+    return {
+        "Animals detected, n": f"{counts.n:,.1f}",
+        "Recaptures (detections after an animal's first), r": f"{counts.r:,.1f}",
+        "Movements (recaptures at another trap than the last), m": f"{counts.m:,.1f}",
+        "Animals detected at two or more traps": f"{counts.n2:,.1f}",
+        "Effective sampling area": area_text(counts.esa),
+        "RSE of density": rse_text(found.rse),
+        "RSE of density by the rule of thumb, from min(n, r)": rse_text(rule),
+        "RSE of σ": rse_text(found.rse_sigma),
+        f"RSE of {rate}": rse_text(found.rse_lambda0),
+        "Mean distance to the nearest trap": spacing,
+        "Greatest distance between traps": length_text(picture.traps.span),
+        "Traps per home range": f"{found.traps_per_home_range:.1f}",
+        "Trap saturation (share of traps that detect an animal on an occasion)": percent(
+            found.saturation
+        ),
+        "Overlap of home ranges, σ√D": rounded(found.overlap, 2),
+    }
+
+
+def stations(picture: Picture) -> str:
+    traps, scenario = picture.traps, picture.scenario
+    columns = {"Station": list(traps.ids)}
+    where = "The area has no coordinate system, so there is no longitude or latitude."
+    if traps.crs is not None:
+        lon, lat = transform(traps.xy, traps.crs, LONLAT).T
+        columns |= {"Longitude": [f"{v:.6f}" for v in lon], "Latitude": [f"{v:.6f}" for v in lat]}
+        code = f" ({traps.crs})" if traps.crs.startswith("EPSG:") else ""
+        where = f"Degrees are in WGS 84; x and y are in {crs_name(traps.crs)}{code}."
+    for name, values in zip(("x (m)", "y (m)"), traps.xy.T, strict=True):
+        columns[name] = [f"{v:.1f}" for v in values]
+    if traps.effort is not None:
+        columns["Occasions set"] = [_spells(row > 0) for row in traps.effort]
+        columns["Total effort"] = [rounded(total, 4) for total in traps.effort.sum(axis=1)]
+    if scenario.pinned:
+        columns["Pinned"] = ["yes" * (i in scenario.pinned) for i in range(len(traps))]
+    rows = zip(*columns.values(), strict=True)
+    return markup.paragraph(where, style="quiet") + markup.table(list(columns), rows, "stations")
+
+
+def _spells(in_use: np.ndarray) -> str:
+    """'1–5, 8'."""
+    edges = np.flatnonzero(np.diff(in_use, prepend=False, append=False)).reshape(-1, 2)
+    return ", ".join(f"{a + 1}–{b}" if b > a + 1 else f"{b}" for a, b in edges) or "none"

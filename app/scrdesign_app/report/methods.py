@@ -1,0 +1,168 @@
+"""The methods paragraphs: what was done for this scenario, and no more, with the works cited."""
+
+import math
+
+from scrdesign_core import CRITERIA, SHAPES, Scenario
+from scrdesign_core.files.scenario import package_version
+from scrdesign_core.layouts import LAYOUTS
+from scrdesign_core.model.text import area_text, counted, length_text
+from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
+
+from ..picture import Picture
+from . import markup
+from .wording import (
+    DETECTOR_NAMES,
+    density_text,
+    detection_text,
+    search_limits,
+    series,
+    share_text,
+    site_limits,
+    slopes_text,
+)
+
+# Each work, under the words that cite it.
+REFERENCES = {
+    "Borchers and Efford 2008": "Borchers, D. L. and Efford, M. G. (2008). Spatially explicit "
+    "maximum likelihood methods for capture–recapture studies. Biometrics 64: 377–385. "
+    "doi:10.1111/j.1541-0420.2007.00927.x",
+    "Dupont et al. 2021": "Dupont, G., Royle, J. A., Nawaz, M. A. and Sutherland, C. (2021). "
+    "Optimal sampling design for spatial capture–recapture. Ecology 102: e03262. "
+    "doi:10.1002/ecy.3262",
+    "Durbach et al. 2021": "Durbach, I., Borchers, D., Sutherland, C. and Sharma, K. (2021). "
+    "Fast, flexible alternatives to regular grid designs for spatial capture–recapture. Methods "
+    "in Ecology and Evolution 12: 298–310. doi:10.1111/2041-210X.13517",
+    "Efford and Boulanger 2019": "Efford, M. G. and Boulanger, J. (2019). Fast evaluation of "
+    "study designs for spatially explicit capture–recapture. Methods in Ecology and Evolution "
+    "10: 1529–1535. doi:10.1111/2041-210X.13239",
+    "Royle et al. 2014": "Royle, J. A., Chandler, R. B., Sollmann, R. and Gardner, B. (2014). "
+    "Spatial Capture–Recapture. Academic Press, Waltham, Massachusetts.",
+    "Royle and Nychka 1998": "Royle, J. A. and Nychka, D. (1998). An algorithm for the "
+    "construction of spatial coverage designs with implementation in SPLUS. Computers & "
+    "Geosciences 24: 479–488.",
+    "Stevens and Olsen 2004": "Stevens, D. L. and Olsen, A. R. (2004). Spatially balanced "
+    "sampling of natural resources. Journal of the American Statistical Association 99: 262–278.",
+}
+_SEARCHES = {
+    "anneal": "simulated annealing",
+    "exchange": "an exchange algorithm (Royle et al. 2014)",
+    "genetic": "a genetic algorithm",
+}
+
+
+def methods(picture: Picture) -> str:
+    scenario = picture.scenario
+    paragraphs = [_model(scenario), _layout(scenario), _prediction(picture)]
+    prose = " ".join(sentence for sentences in paragraphs for sentence in sentences)
+    return "".join(
+        [
+            *(markup.paragraph(*sentences) for sentences in paragraphs),
+            markup.tag("h3", "References"),
+            markup.bullets((r for cited, r in REFERENCES.items() if cited in prose), "references"),
+        ]
+    )
+
+
+def _model(scenario: Scenario) -> list[str]:
+    mask = scenario.survey.mask
+    on_density = slopes_text(scenario, scenario.density_effects)
+    on_detection = slopes_text(scenario, scenario.detection_effects)
+    density = density_text(scenario, scenario.density)
+    collars = counted(scenario.collars, "collared animal")
+    return [
+        f"We planned a spatial capture–recapture survey (Borchers and Efford 2008; Royle et al. "
+        f"2014) with scrdesign (version {package_version()}), for "
+        f"{DETECTOR_NAMES[scenario.detector]} and {counted(scenario.occasions, 'occasion')}.",
+        f"We assumed a closed population with a {'mean' if on_density else 'uniform'} density of "
+        f"{density}, and the {SHAPES[scenario.shape].label.lower()} detection function with "
+        f"{detection_text(scenario)}.",
+        on_density and f"Density varied log-linearly with {on_density}.",
+        on_detection and f"The hazard of detection varied log-linearly with {on_detection}.",
+        f"Habitat was represented by {counted(len(mask), 'cell')} of {length_text(mask.spacing)}, "
+        f"covering {area_text(mask.area_km2)}.",
+        f"Telemetry from {collars}, with {scenario.fixes} independent fixes each, added "
+        "information on σ."
+        if scenario.collars
+        else "",
+    ]
+
+
+def _layout(scenario: Scenario) -> list[str]:
+    traps = scenario.traps
+    assert traps is not None
+    effort = "Effort varied as the station table shows." if traps.effort is not None else ""
+    if scenario.layout == OWN:
+        stations = counted(len(traps), "station")
+        return [f"We supplied the layout of {stations} and evaluated it as given.", effort]
+    sentences = _search(scenario) if scenario.layout == OPTIMISED else [_pattern(scenario)]
+    if scenario.keep_layout:
+        # A scenario does not record which edits were made, or under which assumptions.
+        sentences.append(
+            "The layout was then held fixed, and may since have been edited by hand or the "
+            "assumptions changed; the predictions are for the stations as listed here."
+        )
+    if scenario.pinned:
+        sentences.append(f"We pinned {counted(len(scenario.pinned), 'station')} in place.")
+    return [*sentences, effort]
+
+
+def _search(scenario: Scenario) -> list[str]:
+    criterion, options = CRITERIA[scenario.criterion], scenario.search_options
+    assert scenario.traps is not None
+    chosen = (
+        "a starting layout" if scenario.keep_layout else counted(len(scenario.traps), "station")
+    )
+    source = criterion.source.replace("(", "").replace(")", "")
+    if scenario.criterion == "precision":
+        aim = "to minimise the predicted relative standard error of density"
+    else:
+        aim = (
+            f"under the criterion “{criterion.label}” ({source}), which "
+            f"{criterion.meaning[0].lower()}{criterion.meaning[1:-1]}"
+        )
+    sentences = [
+        f"We chose {chosen} from {counted(len(scenario.sites), 'candidate site')} by "
+        f"{_SEARCHES[scenario.method]} (seed {scenario.seed}), {aim}."
+    ]
+    if limits := site_limits(scenario):
+        sentences.append(f"Candidate sites were {series(limits)}.")
+    if limits := search_limits(scenario):
+        sentences.append(f"The search kept {series(limits)}.")
+    if options.get("spacing_penalty"):
+        sentences.append("It applied a penalty on trap spacing (Durbach et al. 2021).")
+    cases = ["two species or groups"] * scenario.second_species
+    if scenario.sigma_uncertainty:
+        spread = share_text(scenario.sigma_uncertainty)
+        cases.append(f"values of σ as assumed, {spread} smaller and {spread} larger")
+    if cases:
+        sentences.append(f"It optimised the {scenario.combine} score over {series(cases)}.")
+    return sentences
+
+
+def _pattern(scenario: Scenario) -> str:
+    layout = LAYOUTS[scenario.layout]
+    source = " (Stevens and Olsen 2004)" if scenario.layout == "balanced" else ""
+    seed = f", with seed {scenario.seed}" if "seed" in layout.options else ""
+    return (
+        f"We laid the stations out, without a search, in the pattern “{layout.label}”{source}"
+        f"{seed}: {layout.meaning[0].lower()}{layout.meaning[1:]}"
+    )
+
+
+def _prediction(picture: Picture) -> list[str]:
+    scenario = picture.scenario
+    population = "fixed" if scenario.fixed_n else "Poisson"
+    estimable = math.isfinite(picture.evaluation.rse)
+    return [
+        "We computed the expected numbers of animals, recaptures and movements (Efford and "
+        "Boulanger 2019), and predicted the relative standard error (RSE) of density from the "
+        "expected Fisher information of the full likelihood, taking the number of animals in the "
+        f"habitat to be {population}.",
+        "Single-catch traps were treated as multi-catch, which overstates the catch."
+        if scenario.detector == "single"
+        else "",
+        "Power is for a comparison of two surveys of equal effort (Efford and Boulanger 2019)."
+        if estimable
+        else "Under these assumptions the design cannot estimate density.",
+        "These are large-sample predictions, not the results of simulated surveys.",
+    ]

@@ -1,0 +1,156 @@
+"""A Python script that gives the figures on screen. Users' text enters it only through `repr`."""
+
+import base64
+import zlib
+from dataclasses import fields
+
+from scrdesign_core import Scenario, StudyArea, Traps, examples
+from scrdesign_core.files.scenario import area_to_document, package_version, scenario_bytes
+
+# Always written, with what each means. Other settings are written if they are not the default.
+_MAIN = {
+    "sigma": "movement scale, in metres",
+    "lambda0": "encounter rate per occasion; g0 is 1 - exp(-lambda0)",
+    "density": "mean animals per square km",
+    "shape": "the detection function, by secr's code",
+    "detector": "proximity, count, multi or single",
+    "occasions": "",
+    "n_traps": "for a new search, and for the best grid",
+    "criterion": "for a new search",
+    "seed": "",
+}
+# Written elsewhere, or of no consequence to the figures.
+_LEFT_OUT = {"area", "traps", "designs", "view", "costs", "base", "keep_layout"}
+
+_SCRIPT = '''\
+"""A survey design from scrdesign {version}. Running this file prints the dashboard's figures.
+
+It needs the scrdesign package and no other file. Change a setting or a station, and run it again.
+"""
+
+{imports}import scrdesign_core as scr
+
+SETTINGS = dict(
+{settings}
+)
+
+
+def main():
+    scenario = build_scenario()
+    survey, traps = scenario.survey, scenario.traps
+
+    # To search for a new layout instead of using the stations below, remove the # from these lines.
+    # traps = scr.optimize(
+    #     scenario.search_surveys, scenario.sites, scenario.n_traps, scenario.criterion,
+    #     scenario.method, scenario.seed, scenario.fixed, constraints=scenario.constraints,
+    #     combine=scenario.combine, **scenario.search_options,
+    # ).traps
+
+    result = scr.evaluate(survey, traps, fixed_n=scenario.fixed_n)
+    print(survey)
+    print(result)
+    print(scr.detectable_change(result.rse, alpha=scenario.alpha, sides=scenario.sides))
+    if scenario.second_survey is not None:
+        print("Second species")
+        print(scr.evaluate(scenario.second_survey, traps, fixed_n=scenario.fixed_n))
+    print("Best grid here:", best_grid_rse(scenario))
+
+    # Next steps:
+    # print(scr.simulate(survey, traps, replicates=500, seed=1).summary)
+    # scr.write_traps(traps, "stations.csv")
+
+
+def build_scenario():
+    area = {area}
+    traps = scr.Traps(
+        [(x, y) for _, x, y in STATIONS],
+        ids=[name for name, _, _ in STATIONS],{extras}
+        crs=area.crs,
+    )
+    return scr.Scenario(area, traps=traps, **SETTINGS)
+
+
+def best_grid_rse(scenario):
+    survey = scenario.survey
+    try:
+        grid = scr.best_grid(survey, scenario.sites, scenario.n_traps, scenario.constraints)
+    except scr.InputError:  # too few sites, or constraints that cannot be met
+        grid = None
+    if grid is None:
+        return "none fits"
+    rse = scr.predict_rse(survey, grid.traps, fixed_n=scenario.fixed_n)
+    return f"RSE {{rse:.1%}}" if rse < float("inf") else "no estimate"
+
+
+{data}
+
+if __name__ == "__main__":
+    main()
+'''
+_UNPACKING = """\
+scr.read_scenario(scr.Upload("area.json", zlib.decompress(base64.b64decode(AREA)))).area
+    # Or use another boundary: area = scr.StudyArea("My park", scr.read_region("park.kml"))"""
+
+
+def python_script(scenario: Scenario) -> str:
+    """A script that stands alone: it holds the settings, the stations and any uploaded area."""
+    area, traps = scenario.area, scenario.traps
+    assert traps is not None
+    data, extras = _station_data(traps)
+    built_in = _is_example(area)
+    return _SCRIPT.format(
+        version=package_version(),
+        imports="" if built_in else "import base64\nimport zlib\n\n",
+        settings="\n".join(_settings(scenario)),
+        area=f"scr.examples.load({area.example!r}).area" if built_in else _UNPACKING,
+        extras="".join(f"\n        {name}={name.upper()}," for name in extras),
+        data="\n\n".join(data if built_in else [*data, _packed(area)]),
+    )
+
+
+def _settings(scenario: Scenario) -> list[str]:
+    usual = Scenario(scenario.area)
+    others = [
+        field.name
+        for field in fields(scenario)
+        if field.name not in _LEFT_OUT | _MAIN.keys()
+        and getattr(scenario, field.name) != getattr(usual, field.name)
+    ]
+    lines = [
+        (f"    {name}={getattr(scenario, name)!r},", _MAIN.get(name)) for name in (*_MAIN, *others)
+    ]
+    return [f"{line}  # {meaning}" if meaning else line for line, meaning in lines]
+
+
+def _station_data(traps: Traps) -> tuple[list[str], list[str]]:
+    """The blocks of data, and the further arguments of `Traps` that they hold."""
+
+    def block(comment: str, name: str, rows: list[str], brackets: str = "[]") -> str:
+        body = "".join(f"    {row},\n" for row in rows)
+        return f"# {comment}\n{name} = {brackets[0]}\n{body}{brackets[1]}"
+
+    stations = [repr((name, *xy)) for name, xy in zip(traps.ids, traps.xy.tolist(), strict=True)]
+    blocks, extras = [block("ID, x and y, in the area's metres.", "STATIONS", stations)], []
+    if traps.effort is not None:
+        rows = list(map(repr, traps.effort.tolist()))
+        blocks.append(block("A row for each station, a column for each occasion.", "EFFORT", rows))
+        extras.append("effort")
+    if traps.covariates:
+        rows = [f"{name!r}: {column.tolist()!r}" for name, column in traps.covariates.items()]
+        blocks.append(block("A value for each station.", "COVARIATES", rows, "{}"))
+        extras.append("covariates")
+    return blocks, extras
+
+
+def _is_example(area: StudyArea) -> bool:
+    """Whether this is a built-in area to which nothing was added."""
+    if area.example not in list(examples.EXAMPLES):
+        return False
+    original = examples.load(str(area.example)).area
+    return area is original or area_to_document(area) == area_to_document(original)
+
+
+def _packed(area: StudyArea) -> str:
+    encoded = base64.encodebytes(zlib.compress(scenario_bytes(Scenario(area)))).decode()
+    comment = "# The study area and its layers, as a compressed saved scenario."
+    return f'{comment}\nAREA = """\n{encoded}"""'
