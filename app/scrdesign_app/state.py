@@ -70,6 +70,11 @@ class State(Session):
     def can_undo(self) -> bool:
         return bool(self._undo)
 
+    @property
+    def tab_inputs(self) -> dict[str, Any]:
+        """The view settings named "tab.setting", which outlast a change of study area."""
+        return {name: value for name, value in self.scenario.view.items() if "." in name}
+
     def change(self, **settings: Any) -> None:
         """Change settings, as a slider does."""
         if settings.keys() & _NEW_LAYOUT:
@@ -129,12 +134,14 @@ class State(Session):
         """Note how to get back from ``after``, leaving alone any sliders moved since."""
         if self.picture is not None:
             before = {f.name: getattr(self.scenario, f.name) for f in fields(Scenario)}
-            layout = ("traps", "pinned", "n_traps", "layout")
-            back = {k: v for k, v in before.items() if k in layout or v != getattr(after, k)}
+            always = {"traps", "pinned", "n_traps", "layout"}
+            if after.area is not self.scenario.area:  # whose covariates may not be there to use
+                always |= {"density_effects", "detection_effects", "covariate_ranges"}
+            back = {k: v for k, v in before.items() if k in always or v != getattr(after, k)}
             self._undo = [*self._undo[1 - _UNDO_STEPS :], back]
 
     def _show_example(self, picture: Picture) -> None:
-        view = {**picture.scenario.view, "tab": self.scenario.view.get("tab")}
+        view = {**self.tab_inputs, **picture.scenario.view, "tab": self.scenario.view.get("tab")}
         scenario = picture.scenario.replace(view=view)
         self._remember(scenario)
         self.scenario = scenario
