@@ -38,6 +38,7 @@ _PREFIXES = ("", "p0_", "sigma_")
 _COLUMNS = ["replicate", "analysis", "status", "surveyed", "animals"] + [
     prefix + name for prefix in _PREFIXES for name in ("error", "covered")
 ]
+_QUANTILES = {"lower": 0.025, "q1": 0.25, "median": 0.5, "q3": 0.75, "upper": 0.975}
 # With fewer animals a fit is mostly Python, and threads only get in each other's way.
 _WORTH_THREADS = 3000
 
@@ -61,6 +62,16 @@ class Comparison:
         import pandas as pd
 
         return pd.DataFrame(self._rows, columns=_COLUMNS)
+
+    @cached_property
+    def spread(self) -> "pd.DataFrame":
+        """Quantiles of the error in density, for a box plot: one row for each analysis.
+
+        ``lower`` and ``upper`` enclose 95% of the estimates, and ``q1`` and ``q3`` half of them.
+        """
+        errors = self.errors.groupby("analysis", sort=False).error
+        table = errors.quantile(np.array(list(_QUANTILES.values()))).unstack()
+        return table.set_axis(list(_QUANTILES), axis=1).loc[list(ANALYSES)]
 
     @cached_property
     def summary(self) -> "pd.DataFrame":

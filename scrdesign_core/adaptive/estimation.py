@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 SITE_DRAWS = 200
 FEW_SITES, FEW_RECAPTURES = 20, 20
 _CHI_SQUARED_99 = 6.635
-_LABELS = {
+PARAMETER_LABELS = {
     "density": "Density (per km²)",
     "mean_abundance": "Animals per site",
     "p0": "Detection at the centre, p0",
@@ -64,7 +64,10 @@ class Estimate:
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
-            (_LABELS[name], f"{rounded(value)} (95%: {rounded(lower)} to {rounded(upper)})")
+            (
+                PARAMETER_LABELS[name],
+                f"{rounded(value)} (95%: {rounded(lower)} to {rounded(upper)})",
+            )
             for name, value, lower, upper in self.estimates.itertuples()
         ]
 

@@ -128,3 +128,11 @@ def test_the_ends_of_the_sliders(sites, mean, rate, patchiness):
     errors = next(adaptive.compare_steps(settings)).errors
     assert (np.isfinite(errors.error) == (errors.status == "ok")).all()
     assert not adaptive.plan(replace(settings, threshold=50), 1, 10).curve.isna().any(axis=None)
+
+
+def test_the_spread_is_the_quantiles_of_each_analysis_and_missing_where_all_failed():
+    *_, last = adaptive.compare_steps(adaptive.Settings(threshold=500), replicates=5)
+    errors = last.errors.error[last.errors.analysis == "F+"]
+    assert last.spread["median"]["F+"] == sorted(errors)[2]
+    assert last.spread.q3["F+"] == sorted(errors)[3]
+    assert last.spread.loc["AS+"].isna().all()
