@@ -1,4 +1,4 @@
-"""The bar across the top: open, save, share and export."""
+"""The bar across the top: open, save, share, export and help."""
 
 from scrdesign_core.examples.links import from_link, to_link
 from scrdesign_core.files.scenario import read_scenario, scenario_bytes
@@ -7,6 +7,7 @@ from .browser import Browser
 from .exports import export_fields, file_name
 from .forms import fields as f
 from .forms.form import Form
+from .help import Help
 from .state import State
 from .uploads import Uploads
 
@@ -17,6 +18,7 @@ class Header:
     def __init__(self, state: State, uploads: Uploads) -> None:
         self._state, self._uploads = state, uploads
         self._link = ""
+        self._help = Help(state)
         self.browser = Browser(self._open_link)
         self.form = Form(state, self._fields, ["scenario", "picture"], busy=lambda: state.busy)
 
@@ -39,8 +41,10 @@ class Header:
                 "link", "Copy link", self._copy_link, help="Copies a link to this very design."
             ),
             f.menu("export", "Export", export_fields(state)),
+            self._help.button(),
             style="bar",
         )
+        yield self._help.panel()
         if message is not None and message.control == "link.text":
             yield f.text("link.text", "Link", self._link, lambda _: None, help="Opens this design.")
         if message is not None and message.control is None:

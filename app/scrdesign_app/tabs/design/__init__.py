@@ -3,6 +3,7 @@
 import param
 
 from ...forms import fields as f
+from ...help.lessons import lesson_field
 from ...picture import Picture
 from ...plots.design_map import DesignMap, surface_labels, surface_name
 from ...state import State
@@ -43,6 +44,7 @@ class DesignTab(Tab):
 
     def _margin_fields(self) -> f.Fields:
         state = self.state
+        yield lesson_field(state)
         yield f.select(
             "surface",
             "Map shows",

@@ -1,0 +1,80 @@
+"""The introduction and the glossary. What a registry defines is quoted from it."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from html import escape
+from typing import Any
+
+from scrdesign_core import CRITERIA, DETECTORS, METHODS
+from scrdesign_core.layouts import LAYOUTS
+
+from ..forms import fields as f
+
+INTRODUCTION = """
+<h2>In one minute</h2>
+<p>Spatial capture-recapture (SCR) estimates density from where and when recognisable animals are
+detected. It needs many <b>animals</b>, which calls for traps spread out, and many <b>recaptures</b>
+at different traps, which calls for traps close together. scrdesign finds the balance.</p>
+<ol>
+<li>Choose a <b>study area</b> on the left, or upload your own boundary.</li>
+<li>Give your best guesses for the <b>animal</b>, and the traps and occasions that you can afford.
+The traps move to suit.</li>
+<li>Read the <b>RSE</b>, the predicted error of your density estimate: good below 15%, adequate to
+20%. Heed any warning beside the map.</li>
+<li><b>Compare</b> other layouts, weigh <b>Effort</b> against cost, and <b>Simulate</b> before you
+spend money. Then <b>Export</b> the traps to your GPS.</li>
+</ol>
+<p class="plain">By keyboard: Tab goes from control to control, the arrow keys move a slider, and
+Escape closes this panel. The Trap table, below the map, edits traps without a pointer.</p>
+"""
+
+_TERMS = {
+    "Activity centre": "The middle of an animal's home range. Density counts these centres.",
+    "Adaptive sampling": "A cheap index at every site, then SCR only where the index is high.",
+    "Animals detected, n": "The number of different animals that a survey should detect.",
+    "Bias": "How far the estimate lies from the truth on average, over many surveys.",
+    "Buffer": "How far the habitat reaches past the area. About 4σ takes in every animal that "
+    "could be detected.",
+    "Candidate site": "A place where a trap may go. The search chooses among them.",
+    "Covariate": "Something mapped, such as elevation, on which density or detection may depend.",
+    "Coverage of intervals": "The share of simulated surveys whose 95% interval holds the truth.",
+    "Encounter rate, λ0": "Detections per occasion at a trap on an animal's activity centre. The "
+    "chance of at least one is g0 = 1 − exp(−λ0).",
+    "Habitat (mask)": "The cells in which an activity centre could lie.",
+    "Home range": "The circle that holds 95% of an animal's activity. For the usual, half-normal "
+    "shape its radius is 2.45σ.",
+    "Movement scale, σ": "How quickly detection falls with distance from the activity centre. It "
+    "is the guess that matters most to the layout.",
+    "Movements, m": "Recaptures at a different trap from the one before. They measure σ.",
+    "Occasion": "One day, night or check of the traps.",
+    "Power": "The chance that two surveys would reveal a real change in density.",
+    "Recaptures, r": "Detections after each animal's first.",
+    "RSE": "Relative standard error, also called CV: the standard error over the estimate. At "
+    "15%, the 95% interval runs from about 25% below the estimate to 35% above.",
+    "Rule of thumb": "A quick RSE from n or r, whichever is fewer (Efford and Boulanger 2019). It "
+    "can look fine for a design that cannot measure σ.",
+    "Strata": "Parts of the area that must each get some traps.",
+    "Trap": "Any detector at a fixed place: a camera, a hair snag, a net or a cage.",
+}
+
+
+@cache
+def glossary_fields() -> tuple[f.Field, ...]:
+    criteria = [(c.label, f"{c.meaning} {c.source}.") for c in CRITERIA.values()]
+    return (
+        f.note("help.glossary", "Glossary", "heading"),
+        _section("terms", "Words and symbols", _TERMS.items()),
+        _section("detectors", "Detectors", _meanings(DETECTORS)),
+        _section("layouts", "Layouts", _meanings(LAYOUTS)),
+        _section("criteria", "Criteria", criteria),
+        _section("methods", "Search methods", _meanings(METHODS)),
+    )
+
+
+def _meanings(registry: Mapping[str, Any]) -> list[tuple[str, str]]:
+    return [(entry.label, entry.meaning) for entry in registry.values()]
+
+
+def _section(key: str, label: str, entries: Iterable[tuple[str, str]]) -> f.Field:
+    items = "".join(f"<dt>{escape(term)}</dt><dd>{escape(means)}</dd>" for term, means in entries)
+    return f.fold(f"help.{key}", label, [f.html(f"help.{key}.list", f"<dl>{items}</dl>")])

@@ -1,0 +1,58 @@
+import pandas as pd
+from playwright.sync_api import expect
+
+import scrdesign_core as scr
+from scrdesign_core.model.text import rounded
+from tests.driving import PATIENCE_MS
+
+RINGS = "Bokeh.documents[0].get_model_by_name('triggered').data_source.data.x.length"
+BOXES = "Bokeh.documents[0].get_model_by_name('adaptive errors').data.name.length"
+
+
+def test_a_slider_moves_the_sites_and_the_box_plots_fill_in_until_cancelled(visit):
+    visit.press("Adaptive", "tab")
+    expect(visit.field("adaptive.verdict")).to_contain_text("Adaptive sampling pays")
+    visit.field("adaptive.threshold").get_by_role("slider").press("ArrowRight")
+    triggered = scr.adaptive.draw_sites(scr.adaptive.Settings(threshold=5)).triggered.sum()
+    visit.page.wait_for_function(f"{RINGS} === {triggered}")
+    visit.type("adaptive.replicates", 5000)
+    visit.press("Simulate")
+    visit.page.wait_for_function(f"{BOXES} === 5", timeout=PATIENCE_MS)
+    expect(visit.field("adaptive.progress")).to_contain_text("of 5,000 surveys")
+    visit.press("Cancel")
+    expect(visit.field("adaptive.status")).to_contain_text("Stopped after")
+    expect(visit.field("adaptive.summary").locator("tbody tr")).to_have_count(5)
+
+
+def test_a_real_survey_from_uploads_to_abundance_by_site(visit, tmp_path):
+    visit.press("Adaptive", "tab")
+    visit.press("Analyse a real survey")
+    for name in ("index", "captures", "traps"):
+        example = visit.download(f"adaptive.example.{name}", tmp_path)
+        visit.upload(f"adaptive.upload.{name}", example)
+    for name, value in {"used_threshold": 4, "used_occasions": 3, "buffer": 2000}.items():
+        visit.type(f"adaptive.{name}", value)
+    fieldwork = scr.adaptive.simulate(scr.adaptive.Settings(patchiness=1), seed=1)
+    density = rounded(scr.adaptive.estimate(fieldwork).density)
+    expect(visit.field("adaptive.density")).to_contain_text(density, timeout=PATIENCE_MS)
+    sites = pd.read_csv(visit.download("adaptive.abundance.download", tmp_path))
+    assert list(sites.surveyed) == list(fieldwork.surveyed)
+
+
+def test_help_and_a_lesson_by_keyboard_alone(visit):
+    page, own = visit.page, visit.figure("rse").inner_text()
+    button, panel = page.get_by_role("button", name="Help"), page.get_by_role("dialog")
+    button.press("Enter")
+    expect(panel).to_be_in_viewport(ratio=1)
+    page.keyboard.press("Escape")
+    expect(panel).to_be_hidden()
+    expect(button).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(panel.get_by_role("button", name="Close")).to_be_focused()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(visit.field("lesson")).to_contain_text("Traps too far apart")
+    expect(button).to_be_focused()
+    expect(visit.field("warning.few_movements")).to_be_in_viewport(ratio=1)
+    page.get_by_role("button", name="Undo").press("Enter")
+    expect(visit.figure("rse")).to_have_text(own)
