@@ -110,7 +110,9 @@ class Estimator:
         cells, rows = self._problem.cells, self._problem.rows
         reach = np.where(rows.exposure > 0, detection.reach(1e-7), 0)
         reach = np.append(reach, np.full(rows.kinds.shape[1], EVERYWHERE))
-        entries = find_runs(cells.strips, rows.xy, reach).entries
+        self._check_entries(find_runs(cells.strips, rows.xy, reach).entries)
+
+    def _check_entries(self, entries: int) -> None:
         check_limit("pairs", entries * self._floats_per_entry, "Use a larger cell size.")
 
     def start(self, detection: Detection, slopes: Mapping[str, float] | None = None) -> Floats:
@@ -149,6 +151,7 @@ class Estimator:
         optimum = maximise(self._problem, records, fixes, start)
         size = len(self.names)
         if not optimum.converged:
+            self._check_entries(optimum.entries)
             open_ = np.ones(size, bool)
             return Estimate(np.zeros(size), np.eye(size), open_, optimum.value, NO_CONVERGENCE)
         n = animals_in(records)

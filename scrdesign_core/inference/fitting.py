@@ -69,7 +69,6 @@ def fit(
     guess = _guess(plan, traps, records, tracks)
     _check_overlap(traps, mask, records, guess)
     starts = [start] if start else _starts(guess, shape)
-    estimator.check_size(starts[0])
     found = side_by_side(lambda at: estimator.estimate(records, fixes, estimator.start(at)), starts)
     best = max(found, key=lambda one: (one.status != NO_CONVERGENCE, one.log_likelihood))
     best = replace(best, log_likelihood=best.log_likelihood + _constant(traps, records))

@@ -56,6 +56,7 @@ class Optimum(NamedTuple):
     detected: Floats  # E(n) at unit density, and its derivatives
     value: float
     converged: bool
+    entries: int  # the largest tables that the last step asked for
 
 
 @allocating_kernel
@@ -65,6 +66,7 @@ def maximise(problem: Problem, records: Ints, fixes: Fixes, start: Floats) -> Op
     size, theta = len(start), start.copy()
     information, factor, step = np.zeros((size, size)), np.zeros((size, size)), np.zeros(size)
     runs = _runs(problem, margin, theta)
+    entries = runs.entries
     here, detected = _objective(problem, runs, histories, fixes, theta)
     for _ in range(_MOST_ITERATIONS if math.isfinite(here[0]) else 0):
         for i in range(size):
@@ -75,7 +77,7 @@ def maximise(problem: Problem, records: Ints, fixes: Fixes, start: Floats) -> Op
                 information[i, j] = (here[1 + j] - there[1 + j]) / _DIFFERENCE
         gain, damping = _newton_step(information, here, factor, step)
         if gain < _CLOSE:
-            return Optimum(theta, information, detected, here[0], damping < 0.01)
+            return Optimum(theta, information, detected, here[0], damping < 0.01, runs.entries)
         # Cells that come into reach move the likelihood by a trace, which must not halt the climb.
         floor, climbed = here[0] - 1e-7 * (len(records) + 10), False
         for halving in range(_MOST_HALVINGS if math.isfinite(gain) else 0):
@@ -83,13 +85,14 @@ def maximise(problem: Problem, records: Ints, fixes: Fixes, start: Floats) -> Op
             for i in range(size):
                 trial[i] += step[i] * 0.5**halving
             runs = _runs(problem, margin, trial)
+            entries = max(entries, runs.entries) if halving else runs.entries
             there, expected = _objective(problem, runs, histories, fixes, trial)
             if there[0] > floor:
                 theta, here, detected, climbed = trial, there, expected, True
                 break
         if not climbed:
             break
-    return Optimum(theta, information, detected, here[0], False)
+    return Optimum(theta, information, detected, here[0], False, entries)
 
 
 @glue

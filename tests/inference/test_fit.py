@@ -278,3 +278,5 @@ def test_a_model_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setenv("SCRDESIGN_MAX_PAIRS", "1000")
     with pytest.raises(scr.InputError, match="larger cell size"):
         fitted()
+    with pytest.raises(scr.InputError, match="larger cell size"):
+        scr.simulate(SURVEY, TRAPS, 1)
