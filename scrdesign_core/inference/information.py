@@ -71,12 +71,12 @@ def information_rse(survey: Survey, traps: Traps, histories: int = HISTORIES) ->
     density_kept, _, density_sd, by_cell = _standardised(
         cells.covariates, np.exp(cells.log_animals)
     )
-    rows = rows._replace(covariates=by_row + hazard_mean / hazard_sd)
+    # Centring only moves λ0, which is undone below, but it would change the shape of a g0 model.
+    shift = hazard_mean / hazard_sd * (shape.intercept == "lambda0")
+    rows = rows._replace(covariates=by_row + (hazard_mean / hazard_sd - shift))
     cells = cells._replace(covariates=by_cell)
     names = [*shape.parameters, *(on_hazard[i] for i in hazard_kept)]
     names += [on_density[i] for i in density_kept]
-    if shape.intercept == "lambda0":
-        rows = rows._replace(covariates=by_row)
 
     runs = _runs(survey, cells, rows)
     tables = tabulate(cells, rows, runs, survey.detection.curve, np.zeros(len(names)))
@@ -89,17 +89,11 @@ def information_rse(survey: Survey, traps: Traps, histories: int = HISTORIES) ->
         scatter[1:n_shape, 1:n_shape] += telemetry_information(survey.detection, survey.telemetry)
     # The density covariates are centred on the population, so that ∇ ln Σw is 0.
     gradients = np.vstack([tables.detected[1:] / tables.detected[0], np.eye(len(names))])
-    if shape.intercept == "lambda0":
-        gradients[1, n_shape : n_shape + len(hazard_kept)] = -hazard_mean / hazard_sd
+    gradients[1, n_shape : n_shape + len(shift)] = -shift
     variance = variances(scatter, gradients)
     variance[0] += 1 / tables.detected[0]
-    units = [
-        1,
-        1 - (survey.detection.g0 or 0),
-        *[1] * (n_shape - 1),
-        *1 / hazard_sd,
-        *1 / density_sd,
-    ]
+    units = np.concatenate([np.ones(1 + n_shape), 1 / hazard_sd, 1 / density_sd])
+    units[1] -= survey.detection.g0 or 0  # from the logit of g0 to its log
     return rse | dict(zip(["density", *names], (np.sqrt(variance) * units).tolist(), strict=True))
 
 

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit, gammaln, logit, logsumexp
+from scipy.special import expit, gammaln, logit
 
 import scrdesign_core as scr
 
@@ -78,7 +78,9 @@ def log_intensity(survey, traps, y, effort, repeats):
         log_pr = times(y, np.log(-np.expm1(-every) * (hazard / every))) - times(missed, every)
         ways = (gammaln(repeats + 1) - gammaln(missed + 1) - gammaln(y + 1).sum(axis=1)).sum(axis=1)
     animals = survey.cell_animals
-    return ways + logsumexp(log_pr + np.log(animals), axis=1), animals @ -np.expm1(-total)
+    peak = log_pr.max(axis=1)
+    log_f = ways + peak + np.log(np.exp(log_pr - peak[:, None]) @ animals)
+    return log_f, animals @ -np.expm1(-total)
 
 
 def log_likelihood(survey, traps, captures):

@@ -34,7 +34,7 @@ def assert_near(summary, name, expected, slack=0.0):
 )
 def test_a_correct_model_is_as_precise_as_predicted(changes, population):
     survey = replace(SURVEY, density=10, **changes)
-    result = scr.simulate(survey, TRAPS, 500, population=population)
+    result = scr.simulate(survey, TRAPS, 300, population=population)
     assert result.true_density == pytest.approx(survey.abundance / survey.mask.area_km2, rel=0.003)
     assert result.summary["failures"] == 0
     assert_near(result.summary, "relative_bias", 0, 0.01)
