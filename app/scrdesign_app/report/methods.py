@@ -94,24 +94,34 @@ def _layout(scenario: Scenario) -> list[str]:
     if scenario.layout == OWN:
         stations = counted(len(traps), "station")
         return [f"We supplied the layout of {stations} and evaluated it as given.", effort]
-    sentences = _search(scenario) if scenario.layout == OPTIMISED else [_pattern(scenario)]
     if scenario.keep_layout:
-        # A scenario does not record which edits were made, or under which assumptions.
-        sentences.append(
-            "The layout was then held fixed, and may since have been edited by hand or the "
-            "assumptions changed; the predictions are for the stations as listed here."
-        )
+        sentences = _kept(scenario, len(traps))
+    elif scenario.layout == OPTIMISED:
+        sentences = _search(scenario, len(traps))
+    else:
+        sentences = [_pattern(scenario)]
     if scenario.pinned:
         sentences.append(f"We pinned {counted(len(scenario.pinned), 'station')} in place.")
     return [*sentences, effort]
 
 
-def _search(scenario: Scenario) -> list[str]:
+def _kept(scenario: Scenario, count: int) -> list[str]:
+    """A scenario does not record where a kept layout came from, so no search is claimed for it."""
+    if scenario.layout == OPTIMISED:
+        setting = f"{_SEARCHES[scenario.method]} for “{CRITERIA[scenario.criterion].label}”"
+    else:
+        setting = f"the pattern “{LAYOUTS[scenario.layout].label}”"
+    return [
+        f"We fixed the layout of {counted(count, 'station')} ourselves, by keeping an earlier "
+        "layout or editing one by hand, and evaluated it as it stands.",
+        f"The software was set to make layouts by {setting}, but this one was not made afresh "
+        "for the assumptions above.",
+    ]
+
+
+def _search(scenario: Scenario, count: int) -> list[str]:
     criterion, options = CRITERIA[scenario.criterion], scenario.search_options
-    assert scenario.traps is not None
-    chosen = (
-        "a starting layout" if scenario.keep_layout else counted(len(scenario.traps), "station")
-    )
+    chosen = counted(count, "station")
     source = criterion.source.replace("(", "").replace(")", "")
     if scenario.criterion == "precision":
         aim = "to minimise the predicted relative standard error of density"

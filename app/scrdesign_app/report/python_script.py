@@ -23,7 +23,7 @@ _MAIN = {
 _LEFT_OUT = {"area", "traps", "designs", "view", "costs", "base", "keep_layout"}
 
 _SCRIPT = '''\
-"""A survey design from scrdesign {version}. Running this file prints the dashboard's figures.
+"""A survey design from scrdesign (version {version}). It prints the dashboard's figures.
 
 It needs the scrdesign package and no other file. Change a setting or a station, and run it again.
 """
@@ -37,14 +37,9 @@ SETTINGS = dict(
 
 def main():
     scenario = build_scenario()
+    # To make a new layout instead of using the stations below, remove the # from the next line.
+    # scenario = scenario.design()
     survey, traps = scenario.survey, scenario.traps
-
-    # To search for a new layout instead of using the stations below, remove the # from these lines.
-    # traps = scr.optimize(
-    #     scenario.search_surveys, scenario.sites, scenario.n_traps, scenario.criterion,
-    #     scenario.method, scenario.seed, scenario.fixed, constraints=scenario.constraints,
-    #     combine=scenario.combine, **scenario.search_options,
-    # ).traps
 
     result = scr.evaluate(survey, traps, fixed_n=scenario.fixed_n)
     print(survey)

@@ -15,7 +15,7 @@ _HECTARES_PER_KM2 = 100
 _LINE = 96
 
 _OPENING = """\
-# A survey design from scrdesign {version}, for the R package secr. It needs no other file.
+# A survey design from scrdesign (version {version}), for secr. It needs no other file.
 # source() it to get: detectors, habitat (the mask), D, detectfn, detectpar and noccasions.
 # Lengths are in metres, and D is in animals per hectare. Then, for example:
 #
