@@ -27,7 +27,8 @@ def scenario_from(source: str, role: str, given: dict[str, Any]) -> tuple[Scenar
     """
     notes: list[str] = []
     settings = _settings(given)
-    layers = [(name, path) for name in ROLES for path in _listed(given.get(name))]
+    # --layout names a pattern, not a file.
+    layers = [(r, path) for r in ROLES if r != "layout" for path in _listed(given.get(r))]
     if source in examples.EXAMPLES and not Path(source).is_file():
         scenario = examples.load(source)
     elif is_scenario(source):
