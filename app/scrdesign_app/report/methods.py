@@ -168,6 +168,9 @@ def _prediction(picture: Picture) -> list[str]:
         "Boulanger 2019), and predicted the relative standard error (RSE) of density from the "
         "expected Fisher information of the full likelihood, taking the number of animals in the "
         f"habitat to be {population}.",
+        "Since density varies, that is the RSE of its mean over the habitat."
+        if scenario.survey.density_effects
+        else "",
         "Single-catch traps were treated as multi-catch, which overstates the catch."
         if scenario.detector == "single"
         else "",

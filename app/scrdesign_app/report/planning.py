@@ -233,6 +233,7 @@ def comparison(picture: Picture) -> Iterator[str]:
         yield markup.paragraph(
             f"The best grid is the most precise square or triangular grid of "
             f"{counted(count, 'trap')} that was found on the candidate sites.",
+            "Its traps are all set on every occasion." * (picture.traps.effort is not None),
             "It ignores the pinned stations." * bool(scenario.pinned),
         )
     designs += [(name, scenario.fitted(traps)) for name, traps in scenario.designs.items()]

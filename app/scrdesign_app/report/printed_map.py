@@ -210,7 +210,8 @@ def _draw_home_range(axes: "Axes", radius: float) -> None:
 
     pad, words = 0.015 * _width(axes), 0.07 * _width(axes)
     x, y = axes.get_xlim()[1] - pad - max(radius, words), axes.get_ylim()[0] + pad + radius
-    axes.add_artist(Circle((x, y), radius, fill=False, color=INK, ls="--", lw=0.8, zorder=5))
+    circle = Circle((x, y), radius, fill=False, color=INK, ls="--", lw=0.8, path_effects=_halo())
+    axes.add_artist(circle).set_zorder(5)
     _write(axes, x, y + radius + pad / 3, "95% home range")
 
 
@@ -228,7 +229,7 @@ def _draw_north(axes: "Axes", crs: str) -> None:
     centre = np.array([axes.get_xlim()[1] - 0.05 * width, axes.get_ylim()[1] - 0.07 * width])
     step = 0.025 * width * northward((np.mean(axes.get_xlim()), np.mean(axes.get_ylim())), crs)
     arrow = {"arrowstyle": "-|>", "color": INK, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
-    axes.annotate("", centre + step, centre - step, arrowprops=arrow, zorder=5)
+    axes.annotate("", centre + step, centre - step, arrowprops={**arrow, "path_effects": _halo(3)})
     x, y = centre + 1.5 * step
     _write(axes, x, y, "N", va="center", fontsize=10, fontweight="bold")
 
@@ -250,7 +251,7 @@ def _draw_key(axes: "Axes", entries: list[Any], unlabelled: int, crs: str | None
         handles=entries, loc="upper left", bbox_to_anchor=(0, 0), ncols=5, frameon=False,
         fontsize=8, handlelength=1.5, columnspacing=1.2,
     )  # fmt: skip
-    footnote = f"Coordinates: {lettered(crs_name(crs), 60) or 'projected metres'}."
+    footnote = f"Drawn in {lettered(crs_name(crs), 60) or 'projected metres'}."
     if unlabelled:
-        footnote += f" There is no room for the ID of {counted(unlabelled, 'trap')}."
+        footnote += f" The ID is left off {counted(unlabelled, 'trap')}."
     axes.figure.text(_EDGE / _SHEET, 0.012, footnote, fontsize=7, color="#546e7a", parse_math=False)
