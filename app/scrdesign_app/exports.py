@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from scrdesign_core import Scenario
 from scrdesign_core.files.geotiff import coverage_bytes
@@ -15,16 +16,49 @@ from .picture import Picture
 from .report import map_png, python_script, r_script, report_steps
 from .state import State
 
-# The label and tip of each trap format, the two most wanted first.
-_TRAP_BUTTONS = {
-    "gpx": ("GPX for a GPS", "Waypoints, to copy to the unit's GPX folder."),
-    "csv": ("CSV table", "A row for each trap, with longitude and latitude where they are known."),
-    "xlsx": ("Excel", "The same table as the CSV, as a workbook."),
-    "kml": ("KML", "The traps for Google Earth."),
-    "gpkg": ("GeoPackage", "The traps for QGIS or ArcGIS."),
-    "geojson": ("GeoJSON", "The traps in longitude and latitude, for a GIS or a web map."),
-    "secr": ("secr traps", "A trap file for secr's read.traps, in metres."),
-    "oscr": ("oSCR traps", "A trap deployment file for oSCR, in kilometres."),
+
+class _Export(NamedTuple):
+    label: str
+    ending: str
+    make: Callable[[Picture], bytes]
+    help: str
+
+
+def _traps(format: str, label: str, help: str) -> _Export:
+    ending = f"-traps{'-' + format if format in ('secr', 'oscr') else ''}"
+    suffix = TRAP_FORMATS[format].suffix
+    return _Export(label, ending + suffix, lambda p: encoded_traps(p.traps, format, None), help)
+
+
+def _mask(format: str, label: str, ending: str) -> _Export:
+    help = "The habitat cells and their covariates, for secr's read.mask."
+    return _Export(label, ending, lambda p: mask_bytes(p.scenario.survey.mask, format), help)
+
+
+def _script(write: Callable[[Scenario], str], label: str, ending: str, does: str) -> _Export:
+    return _Export(label, ending, lambda p: write(p.scenario).encode(), f"One file that {does}.")
+
+
+_EXPORTS = {
+    "gpx": _traps("gpx", "GPX for a GPS", "Waypoints, to copy to the unit's GPX folder."),
+    "csv": _traps("csv", "CSV table", "A row for each trap, with longitude and latitude if known."),
+    "xlsx": _traps("xlsx", "Excel", "The same table as the CSV, as a workbook."),
+    "kml": _traps("kml", "KML", "The traps for Google Earth."),
+    "gpkg": _traps("gpkg", "GeoPackage", "The traps for QGIS or ArcGIS."),
+    "geojson": _traps("geojson", "GeoJSON", "The traps for a GIS or a web map."),
+    "secr": _traps("secr", "secr traps", "A trap file for secr's read.traps, in metres."),
+    "oscr": _traps("oscr", "oSCR traps", "A trap deployment file for oSCR, in kilometres."),
+    "mask": _mask("secr", "secr mask", "-mask.txt"),
+    "mask.csv": _mask("csv", "Mask (CSV)", "-mask.csv"),
+    "map": _Export("Map (PNG)", "-map.png", map_png, "The map, with a key and a scale bar."),
+    "coverage": _Export(
+        "Coverage (GeoTIFF)",
+        "-coverage.tif",
+        lambda p: coverage_bytes(p.scenario.survey.mask, p.coverage.p),
+        "The chance of detection in each cell, for a GIS.",
+    ),
+    "python": _script(python_script, "Python script", "-design.py", "gives the figures on screen"),
+    "r": _script(r_script, "R script for secr", "-secr.R", "loads the design into secr"),
 }
 
 
@@ -36,41 +70,9 @@ def export_fields(state: State) -> f.Fields:
     picture = state.picture
     if picture is None:
         return []
-    placed = picture.scenario.area.crs is not None
 
-    def download(
-        key: str,
-        label: str,
-        ending: str,
-        make: Callable[[Picture], bytes],
-        help: str,
-        **options: bool,
-    ) -> f.Field:
-        def file() -> f.File:
-            # Read now, not when the menu was built: it must be the layout on screen.
-            shown = replace(state.picture or picture, scenario=state.shown)
-            return file_name(shown.scenario, ending), make(shown)
-
-        return f.download(f"export.{key}", label, file, help=help, **options)
-
-    def traps(name: str, primary: bool = False) -> f.Field:
-        form, (label, help) = TRAP_FORMATS[name], _TRAP_BUTTONS[name]
-        ending = f"-traps{'-' + name if name in ('secr', 'oscr') else ''}{form.suffix}"
-        return download(
-            name,
-            label,
-            ending,
-            lambda p: encoded_traps(p.traps, name, None),
-            help,
-            primary=primary,
-            disabled=form.needs_crs and not placed,
-        )
-
-    def mask(key: str, label: str, format: str, suffix: str) -> f.Field:
-        help = "The habitat cells and their covariates, for secr's read.mask."
-        return download(
-            key, label, f"-mask{suffix}", lambda p: mask_bytes(p.scenario.survey.mask, format), help
-        )
+    def buttons(*keys: str) -> list[f.Field]:
+        return [_button(state, picture, key) for key in keys]
 
     report = f.download(
         "export.report",
@@ -78,63 +80,53 @@ def export_fields(state: State) -> f.Fields:
         lambda: _report_steps(state.shown),
         help="A printable page with the map, figures, methods and stations; takes a few seconds.",
         primary=True,
-        # Its methods describe a finished search.
-        disabled=state.busy,
+        disabled=state.busy,  # its methods describe a finished search
     )
-    png = download("map", "Map (PNG)", "-map.png", map_png, "The map, with a key and a scale bar.")
-    coverage = download(
-        "coverage",
-        "Coverage (GeoTIFF)",
-        "-coverage.tif",
-        lambda p: coverage_bytes(p.scenario.survey.mask, p.coverage.p),
-        "The chance of detection in each cell, for a GIS.",
-    )
-    python = download(
-        "python",
-        "Python script",
-        "-design.py",
-        lambda p: python_script(p.scenario).encode(),
-        "One file that reproduces the figures on screen.",
-    )
-    r = download(
-        "r",
-        "R script for secr",
-        "-secr.R",
-        lambda p: r_script(p.scenario).encode(),
-        "One file that loads the traps, mask and parameters into secr.",
-    )
+    for_code = buttons("r", "python", "secr", "oscr", "mask", "mask.csv")
     return [
-        *_group(
-            "field", "Traps for the field", traps("gpx", True), traps("csv", True), traps("xlsx")
-        ),
-        *_cautions(state, picture),
-        *_group("proposal", "For a proposal", report, png),
-        *_group("gis", "For a GIS", *map(traps, ("kml", "gpkg", "geojson")), coverage),
-        *_group(
-            "code",
-            "For R and Python",
-            r,
-            python,
-            *map(traps, ("secr", "oscr")),
-            mask("mask", "secr mask", "secr", ".txt"),
-            mask("mask.csv", "Mask (CSV)", "csv", ".csv"),
-        ),
-        *(
-            f.note(f"export.secr.{i}", note, "warning")
-            for i, note in enumerate(export_notes(picture.traps, "secr"))
-        ),
+        *_group("field", "Traps for the field", buttons("gpx", "csv", "xlsx")),
+        *_gps_cautions(state, picture),
+        *_group("proposal", "For a proposal", [report, *buttons("map")]),
+        *_group("gis", "For a GIS", buttons("kml", "gpkg", "geojson", "coverage")),
+        *_group("code", "For R and Python", for_code),
+        *_notes(picture, "secr"),
     ]
 
 
-def _group(key: str, heading: str, *buttons: f.Field) -> list[f.Field]:
+def _button(state: State, picture: Picture, key: str) -> f.Field:
+    export = _EXPORTS[key]
+
+    def file() -> f.File:
+        # Read now, not when the menu was built: it must be the layout on screen.
+        shown = state.picture or picture
+        asides = {name: getattr(state.scenario, name) for name in ("view", "alpha", "sides")}
+        shown = replace(shown, scenario=shown.scenario.replace(**asides))
+        return file_name(shown.scenario, export.ending), export.make(shown)
+
+    needs_crs = key in TRAP_FORMATS and TRAP_FORMATS[key].needs_crs
+    return f.download(
+        f"export.{key}",
+        export.label,
+        file,
+        help=export.help,
+        primary=key in ("gpx", "csv"),
+        disabled=needs_crs and picture.scenario.area.crs is None,
+    )
+
+
+def _group(key: str, heading: str, buttons: list[f.Field]) -> list[f.Field]:
     return [f.note(f"export.{key}", heading, "heading"), f.row(f"export.{key}.row", *buttons)]
 
 
-def _cautions(state: State, picture: Picture) -> Iterator[f.Field]:
+def _notes(picture: Picture, format: str) -> Iterator[f.Field]:
+    for i, note in enumerate(export_notes(picture.traps, format)):
+        yield f.note(f"export.{format}.note.{i}", note, "warning")
+
+
+def _gps_cautions(state: State, picture: Picture) -> Iterator[f.Field]:
     """What stands between these traps and a GPS."""
     if picture.scenario.area.crs is not None:
-        for i, note in enumerate(export_notes(picture.traps, "gpx")):
-            yield f.note(f"export.note.{i}", note, "warning")
+        yield from _notes(picture, "gpx")
         return
     yield f.note("export.unplaced", "GPX, KML and GeoJSON need the area's coordinate system.")
     yield f.text(
