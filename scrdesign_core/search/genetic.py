@@ -14,6 +14,8 @@ from .runs import Report, Run, Task
 
 _ELITE_SHARE = 0.1
 _TOURNAMENT_SHARE = 0.02
+# A child that would be a copy of its mother gets about this many mutations, to keep up variety.
+_CLONE_MUTATIONS = 1.5
 
 
 class Breeding(NamedTuple):
@@ -78,19 +80,22 @@ def _breed(
 ) -> None:
     """A child starts as its mother and changes only by allowed moves, so it obeys the rules."""
     sites = len(rules.xy) - rules.fixed
+    clone_rate = _CLONE_MUTATIONS / (children.shape[1] - rules.fixed)
     for i in range(len(children)):
         child, mother, father = children[i], parents[pairs[i, 0]], parents[pairs[i, 1]]
         copy_into(child, mother)
-        his = rules.fixed
+        his, crossed = rules.fixed, False
         for slot in range(rules.fixed, len(child)):
-            site = -1
             if not holds(father, mother[slot]):
                 while holds(mother, father[his]):
                     his += 1
-                site = father[his] if draws[i, slot, 0] < 0.5 else -1
+                if draws[i, slot, 0] < 0.5 and allows(rules, child, slot, father[his]):
+                    child[slot], crossed = father[his], True
                 his += 1
-            if draws[i, slot, 1] < mutation_rate:
-                site = rules.fixed + int(draws[i, slot, 1] / mutation_rate * sites) % sites
-            if site >= 0 and allows(rules, child, slot, site):
-                child[slot] = site
+        rate = mutation_rate if crossed or not mutation_rate else max(mutation_rate, clone_rate)
+        for slot in range(rules.fixed, len(child)):
+            if draws[i, slot, 1] < rate:
+                site = rules.fixed + int(draws[i, slot, 1] / rate * sites) % sites
+                if allows(rules, child, slot, site):
+                    child[slot] = site
         energies[i] = load(engine, child)

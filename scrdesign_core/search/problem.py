@@ -22,6 +22,7 @@ from .tables import typical_spacing
 
 # Decimal coordinates put lattice neighbours a hair nearer than their nominal spacing.
 _ROUNDING = 1e-7
+_MOST_NEIGHBOURS = 20_000_000  # of all the sites together
 
 
 class Problem:
@@ -101,6 +102,11 @@ class Problem:
         from scipy.spatial import KDTree
 
         free = self.pool.xy[self.n_fixed :]
+        if min(count, len(free)) * len(self.pool) > _MOST_NEIGHBOURS:
+            raise InputError(
+                f"neighbours is {count:,}, too many to list for {len(self.pool):,} sites. "
+                f"Use {_MOST_NEIGHBOURS // len(self.pool):,} or fewer."
+            )
         ranks = np.minimum(np.arange(min(count, len(free))) + 2, len(free))
         return KDTree(free).query(self.pool.xy, ranks)[1] + self.n_fixed
 

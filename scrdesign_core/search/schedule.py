@@ -15,9 +15,10 @@ from .objective import Objective
 from .runs import Run, Task
 
 # Annealing moves for each trap in one run. Criteria that favour small clusters need the most.
-_MOVES_PER_TRAP = {"precision": 2_500, "min_nr": 2_000, "qpm": 8_000}
+_MOVES_PER_TRAP = {"precision": 2_500, "min_nr": 1_500, "qpm": 6_000}
 _USUAL_MOVES_PER_TRAP, _OWN_MOVES_PER_TRAP = 4_000, 120
-_FEW_TRAPS = 12
+# Runs with this few traps are quick but easily stuck, so more are made.
+FEW_TRAPS = 12
 # Runs are shortened where moves are dear, until each should take no more than this for each trap.
 _SECONDS_PER_TRAP = 0.007
 
@@ -48,7 +49,7 @@ class Schedule:
             return math.ceil(
                 settings.budget * (max(40, 1000 // self._problem.n_free) if compiled else 10)
             )
-        return 8 if self._problem.n_free <= _FEW_TRAPS and compiled else 2
+        return 8 if self._problem.n_free <= FEW_TRAPS and compiled else 2
 
     def rng(self) -> np.random.Generator:
         return np.random.default_rng(self._seeds.spawn(1)[0])

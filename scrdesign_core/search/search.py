@@ -15,7 +15,7 @@ from .design import Design
 from .grids import good_grids
 from .objective import Objective
 from .runs import Report, Run
-from .schedule import Schedule, Settings
+from .schedule import FEW_TRAPS, Schedule, Settings
 
 # Work advances in pairs on any machine, so that the steps do not depend on its cores.
 _ABREAST = 2
@@ -67,8 +67,8 @@ class Search:
         finalists = yield from self._finalists([] if start is None else given)
         wanted = [(i, entry.layout) for entry in finalists for i in range(len(objective.surveys))]
         wanted += enumerate(self._alone)
-        for done in range(0, len(wanted), 2 * _ABREAST):
-            objective.scores(wanted[done : done + 2 * _ABREAST])
+        for done in range(0, len(wanted), _ABREAST):
+            objective.scores(wanted[done : done + _ABREAST])
             self._progress = 0.9 + 0.1 * done / len(wanted)
             yield self._design()
         yield self._final(finalists)
@@ -136,7 +136,7 @@ class Search:
     def _long_list(self) -> list[_Entry]:
         problem = self._problem
         sites, fixed = range(problem.n_fixed, len(problem.pool)), range(problem.n_fixed)
-        if math.comb(len(sites), problem.n_free) > _FEW_LAYOUTS:
+        if problem.n_traps > FEW_TRAPS or math.comb(len(sites), problem.n_free) > _FEW_LAYOUTS:
             return []
         engine = self._objective.engine()
         layouts = (np.array([*fixed, *c]) for c in itertools.combinations(sites, problem.n_free))

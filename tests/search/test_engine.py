@@ -8,6 +8,7 @@ import pytest
 
 import scrdesign_core as scr
 from scrdesign_core.predict.moments import moments_rse
+from scrdesign_core.search import anneal, engine, exchange, genetic
 from scrdesign_core.search.engine import PENALTY
 from scrdesign_core.search.objective import Objective
 from scrdesign_core.search.problem import Problem
@@ -22,11 +23,11 @@ def wander(surveys, sites, criterion, n_traps=6, **options):
     problem = Problem(surveys, sites, n_traps, None, None)
     objective = Objective(problem, criterion, **options)
     list(objective.prepare())
-    engine, rng = objective.engine(), np.random.default_rng(1)
+    moving, rng = objective.engine(), np.random.default_rng(1)
     layout = problem.packer.random(rng)
     for _ in range(200):
         layout[rng.integers(n_traps)] = rng.choice(np.setdiff1d(range(len(sites)), layout))
-        energy = engine.load(layout)
+        energy = moving.load(layout)
     return objective, layout, energy
 
 
@@ -110,3 +111,14 @@ def test_each_missing_pair_costs_the_penalty():
     assert objective.missing_pairs(layout) == missing > 0
     plain = -math.log(scr.score(survey, sites.subset(layout), "qp"))
     assert energy == pytest.approx(plain + PENALTY * missing)
+
+
+def test_each_kernel_is_compiled_once_for_every_kind_of_search():
+    survey, sites = survey_of(), scattered(20)
+    rules = scr.Constraints(min_distance=10, strata=2)
+    for method in scr.METHODS:
+        quick = {"method": method, "budget": 0.01, "population": 4}
+        scr.optimize(survey, sites, 6, "space_filling", **quick)
+        scr.optimize([survey] * 2, sites, 6, fixed=scattered(1, 3), constraints=rules, **quick)
+    kernels = (engine._load_kernel, anneal._moves, exchange._sweep, genetic._breed)
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * 4

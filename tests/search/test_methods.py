@@ -24,17 +24,16 @@ each_method = pytest.mark.parametrize("method", scr.METHODS)
 
 @pytest.mark.parametrize("criterion", scr.CRITERIA)
 def test_each_method_finds_the_enumerated_optimum(criterion):
-    survey = survey_of(density_effects={"east": 0.3} if criterion != "precision" else None)
-    sites, n_traps = (scattered(9), 4) if criterion == "precision" else (scattered(13), 4)
-    if criterion == "precision":
-        sites = sites.subset(np.lexsort(sites.xy.T))
+    survey = survey_of(density_effects={"east": 0.3})
+    # Named sites keep their order, on which the sampled part of the information depends.
+    count, n_traps = 9 if criterion == "precision" else 13, 4
+    sites = scattered(count, ids=range(count))
     scores = [scr.score(survey, traps, criterion, sites) for traps in every_layout(sites, n_traps)]
     best = max(scores) if scr.CRITERIA[criterion].maximise else min(scores)
-    # The information is sampled, and varies a little with the order of the traps.
-    tolerance = 0.01 if criterion == "precision" else 1e-9
+    assert 0 < best < math.inf
     for method in scr.METHODS:
         design = scr.optimize(survey, sites, n_traps, criterion, method, budget=0.2)
-        assert design.score == pytest.approx(best, rel=tolerance), method
+        assert design.score == pytest.approx(best, rel=1e-9), method
         assert design.score == pytest.approx(scr.score(survey, design.traps, criterion, sites))
 
 
@@ -242,6 +241,7 @@ class TestSeveralSurveys:
         ({"budget": 0}, "budget is 0"),
         ({"mutation_rate": 5}, "mutation_rate is 5"),
         ({"method": "genetic", "population": 10**9}, "too large"),
+        ({"method": "exchange", "sites": scattered(5000), "neighbours": 5000}, "too many to list"),
         ({"start": [[0, 0]]}, "Give a Traps"),
         ({"fixed": scattered(4, 1)}, "There are 4 fixed traps"),
     ],
