@@ -17,8 +17,9 @@ from .headline import headline_fields, key_field, warning_fields
 class DesignTab(Tab):
     def __init__(self, state: State, uploads: Uploads) -> None:
         super().__init__(state, uploads)
-        # The map takes what is left of the window below the headline.
-        self.map = DesignMap(height="clamp(340px, calc(100vh - 228px), 1000px)")
+        # The map takes what is left of the window below the headline. On an upright tablet it
+        # leaves room for the warnings, which wrap below it.
+        self.map = DesignMap(height="clamp(340px, min(100vh - 228px, 60vw), 1000px)")
         self._editor = Editor(state, self.map, self.refresh)
         self._details = Details(self, self._editor)
         margin = self.form(self._margin_fields, ["scenario"])
