@@ -89,8 +89,9 @@ def _verdict(settings: Settings, best: "pd.Series", pays: bool) -> str:
         return (
             "This survey is too small to judge. With SCR wherever there is any sign, expect "
             f"{counted(round(best.surveyed), 'surveyed site')} and "
-            f"{counted(round(best.recaptures), 'recapture')}, and a plan needs {FEW_SITES} and "
-            f"{FEW_RECAPTURES}. Add sites or occasions, or use a more sensitive index."
+            f"{counted(round(best.recaptures), 'recapture')}, but a plan needs {FEW_SITES} sites "
+            f"and {FEW_RECAPTURES} recaptures. Add sites or occasions, or use a more sensitive "
+            "index."
         )
     rule = "there is any sign" if not best.threshold else f"the index is above {best.threshold}"
     adaptive = (

@@ -44,8 +44,8 @@ LESSONS = {
     "small_array": Lesson(
         "An array smaller than a home range",
         "Can there be too many recaptures?",
-        "The whole grid fits inside one home range, the circle on the map, so it detects the same "
-        "few animals again and again and never sees how far they go.",
+        "The whole grid would fit inside one home range (the dashed circle), so it detects the "
+        "same few animals again and again, and misses their longest movements.",
         "Set Trap spacing to 2000 m, which is 2σ: recaptures fall, animals rise, and the RSE "
         "falls.",
         "square",

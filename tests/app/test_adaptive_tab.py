@@ -1,6 +1,7 @@
 import io
 import json
 import re
+from html import escape
 
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import scrdesign_core as scr
 from scrdesign_app.page import Dashboard
 from scrdesign_core.examples.lessons import load_lesson
+from scrdesign_core.model.steps import finish
 
 
 class User:
@@ -34,7 +36,7 @@ class User:
         return self._form_with(key)._fields[f"adaptive.{key}"]
 
     def download(self, key):
-        return self.field(key).act(None)
+        return finish(iter(self.field(key).act(None)))
 
     def table(self, key):
         return pd.read_csv(io.BytesIO(self.download(f"{key}.download")[1]))
@@ -176,14 +178,27 @@ def test_the_posterior_is_on_request_and_goes_when_the_data_change(surveyor):
     [
         ("used_threshold", 900, "above the threshold of 900"),
         ("used_occasions", 2, "run to occasion 3"),
-        ("upload.captures", b"site,animal,occasion,trap\nElsewhere,A,1,T01\n", "Elsewhere"),
     ],
 )
 def test_data_that_do_not_fit_together_give_a_reason_and_no_density(surveyor, key, value, reason):
     surveyor.do("example")
-    surveyor.do(key, scr.Upload("mine.csv", value) if isinstance(value, bytes) else value)
+    surveyor.do(key, value)
     assert reason in surveyor.screen
     assert "adaptive.density" not in surveyor.screen
+
+
+def test_an_upload_is_never_mixed_with_the_example(surveyor):
+    surveyor.do("example")
+    surveyor.do("upload.index", scr.Upload("mine.csv", b"site,index\nS001,9\n"))
+    assert "Still needed: threshold, captures, trap layout, occasions, buffer." in surveyor.screen
+
+
+def test_captures_at_an_unknown_site_are_named():
+    user = User(part="survey", used_threshold=4, used_occasions=3, buffer=2000)
+    user.do("upload.index", scr.Upload("index.csv", b"site,index\nA,9\n"))
+    user.do("upload.traps", scr.Upload(*user.download("example.traps")))
+    user.do("upload.captures", scr.Upload("c.csv", b"site,animal,occasion,trap\nB,x,1,T01\n"))
+    assert escape("The captures name site 'B', not among") in user.screen
 
 
 def test_an_ambiguous_index_asks_which_column(surveyor):

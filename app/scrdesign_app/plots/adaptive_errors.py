@@ -8,7 +8,7 @@ from scrdesign_core.adaptive import ANALYSES, Comparison
 
 from .chart import COLOURS, INK, Plot, as_percent, chart
 
-_QUESTION = "How far from the truth does each analysis land?"
+_QUESTION = "How far off is each analysis?"
 _LABELS = {
     "AS+": "AS+  triggered sites, with index",
     "AS-": "AS−  triggered sites, no index",
@@ -49,6 +49,6 @@ class AnalysisErrorsPlot(Plot):
         self.push()
 
     def mark(self, outdated: bool) -> None:
-        self.figure.title.text = f"Out of date: {_QUESTION}" if outdated else _QUESTION
+        self.figure.title.text = "Out of date: simulate again" if outdated else _QUESTION
         self._bars.glyph.fill_color = "#dde3e6" if outdated else COLOURS[5]
         self.push()

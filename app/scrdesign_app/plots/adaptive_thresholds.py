@@ -10,6 +10,10 @@ from scrdesign_core.adaptive import Plan
 
 from .chart import COLOURS, INK, Plot, as_percent, chart
 
+_LOOKS = (("solid", "circle"), ("dashed", "triangle"))
+# More dots than this run together, and hide which line is dashed.
+_MOST_DOTS = 25
+
 
 class _AgainstThreshold(Plot):
     """Columns of a plan's curve. The first carries marks at the best threshold and the user's."""
@@ -25,12 +29,13 @@ class _AgainstThreshold(Plot):
         super().__init__(drawing)
         self._columns = list(lines)
         self._curve = ColumnDataSource({name: [] for name in ("threshold", *lines)})
-        for (name, label), colour, dash in zip(
-            lines.items(), COLOURS, ("solid", "dashed"), strict=False
+        self._dots = []
+        for (name, label), colour, (dash, marker) in zip(
+            lines.items(), COLOURS, _LOOKS, strict=False
         ):
             look = {"source": self._curve, "color": colour, "legend_label": label}
             drawing.line("threshold", name, line_width=2.5, line_dash=dash, **look)
-            drawing.scatter("threshold", name, size=4, **look)
+            self._dots.append(drawing.scatter("threshold", name, marker=marker, size=7, **look))
         self._best = self._mark("Best threshold", marker="star", size=14, color=COLOURS[4])
         self._chosen = self._mark("Your threshold", size=18, fill_color=None)
         self._few = BoxAnnotation(fill_color=INK, fill_alpha=0.08, line_width=0, visible=False)
@@ -54,11 +59,14 @@ class _AgainstThreshold(Plot):
         last = min(max(1.4 * reliable + 3, threshold or 0), curve.threshold.max())
         curve = curve[curve.threshold <= last]
         self._curve.data = {name: np.array(curve[name]) for name in self._curve.data}
-        for source, at in ((self._best, plan.threshold), (self._chosen, threshold)):
+        for dots in self._dots:
+            dots.glyph.size = 7 if len(curve) <= _MOST_DOTS else 0
+        best = plan.threshold if reliable >= 0 else None
+        for source, at in ((self._best, best), (self._chosen, threshold)):
             row = curve[curve.threshold == at]
             source.data = {"x": np.array(row.threshold), "y": np.array(row[self._columns[0]])}
-        self._few.update(left=reliable + 0.5 if reliable >= 0 else -1e9, visible=reliable < last)
         margin = max(0.5, 0.04 * last)
+        self._few.update(left=reliable + 0.5 if reliable >= 0 else -margin, visible=reliable < last)
         self.figure.x_range.update(start=-margin, end=last + margin)
         highest = np.nan_to_num(curve[self._columns].to_numpy()).max() or 1
         self.figure.y_range.end = 1.12 * self._top(plan, float(highest))

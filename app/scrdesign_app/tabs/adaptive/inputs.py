@@ -40,6 +40,10 @@ def value_of(state: State, name: str) -> Any:
         return default
 
 
+def values_of(state: State, *names: str) -> list[Any]:
+    return [settings_of(state) if name == "settings" else value_of(state, name) for name in names]
+
+
 def number(state: State, name: str, **spec: Any) -> f.Field:
     """A box for one of the inputs that are not `Settings`."""
     default, check, label = _OTHERS[name]

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TASK = "adaptive.planning"
+_CAUTION = "Without a pilot survey, go lower: a high threshold leans on the index model."
 _INDEX_KINDS = {"count": "A count of signs", "presence": "Presence or absence"}
 
 
@@ -78,8 +79,7 @@ class Planning:
 
     @property
     def _question(self) -> _Question:
-        others = (inputs.value_of(self._state, name) for name in _Question._fields[1:])
-        return _Question(inputs.settings_of(self._state), *others)
+        return _Question(*inputs.values_of(self._state, *_Question._fields))
 
     @property
     def _is_current(self) -> bool:
@@ -155,8 +155,10 @@ class Planning:
                 "adaptive.recommended",
                 f"Use a threshold of {best.threshold}",
                 lambda: inputs.change_settings(self._state, threshold=best.threshold),
-                help="Without a pilot survey go lower: a high threshold leans on the index model.",
+                help="Moves the slider to the threshold that buys most precision for the money.",
             )
+        if best.pays and best.threshold:
+            yield f.note("adaptive.caution", _CAUTION)
 
 
 def _at_own_threshold(settings: Settings, best: Plan) -> str:
@@ -174,6 +176,6 @@ def _caption(settings: Settings, sites: "pd.DataFrame") -> str:
     return (
         f"The picture is one random draw. Each square is a site of "
         f"{area_text(settings.site_area_km2)} ({rounded(settings.density, 2)} animals per km²), "
-        f"and its number is the index. Rings mark the {counted(len(chosen), 'triggered site')}, "
+        f"and any number is its index. Rings mark the {counted(len(chosen), 'triggered site')}, "
         f"with {chosen.abundance.sum():,} of the {counted(int(sites.abundance.sum()), 'animal')}."
     )

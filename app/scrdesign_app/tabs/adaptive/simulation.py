@@ -73,8 +73,7 @@ class Simulation:
 
     @property
     def _question(self) -> _Question:
-        others = (inputs.value_of(self._state, name) for name in _Question._fields[1:])
-        return _Question(inputs.settings_of(self._state), *others)
+        return _Question(*inputs.values_of(self._state, *_Question._fields))
 
     @property
     def _is_current(self) -> bool:
@@ -134,13 +133,15 @@ def _results(question: _Question) -> Iterator[_Result | None]:
 def _summary_fields(comparison: Comparison) -> Iterator[f.Field]:
     rows: list[list[Any]] = [
         [
-            f"{name.replace('-', '−')}: {analysis.label}",
+            name.replace("-", "−"),
             *(_cell(comparison.summary[key][name], form) for key, (_, form) in _COLUMNS.items()),
         ]
-        for name, analysis in ANALYSES.items()
+        for name in ANALYSES
     ]
     headings = ["Analysis", *(heading for heading, _ in _COLUMNS.values())]
     yield f.table("adaptive.summary", "The five analyses", headings, rows)
+    meanings = (f"{name.replace('-', '−')}: {entry.label}." for name, entry in ANALYSES.items())
+    yield f.note("adaptive.analyses", " ".join(meanings))
     for i, note in enumerate(comparison.notes):
         yield f.note(f"adaptive.failures.{i}", note, "warning")
     if not comparison.settings.patchiness:

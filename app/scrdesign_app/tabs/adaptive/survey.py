@@ -81,6 +81,7 @@ class RealSurvey:
     def __init__(self, tab: Tab) -> None:
         self._tab, self._state = tab, tab.state
         self._files: dict[str, tuple[str, Reading]] = {}
+        self._is_example = False
         self._asked: _Data | None = None
         self._analysis: _Analysis | None = None
         self._posterior: tuple[float, list[f.Field]] = (0, [])
@@ -109,9 +110,8 @@ class RealSurvey:
         index, captures, traps = (
             self._files[name][1].value if name in self._files else None for name in _FILES
         )
-        threshold, occasions, buffer = (
-            inputs.value_of(self._state, name)
-            for name in ("used_threshold", "used_occasions", "buffer")
+        threshold, occasions, buffer = inputs.values_of(
+            self._state, "used_threshold", "used_occasions", "buffer"
         )
         if index is not None and index.kind == "presence":
             threshold = 0
@@ -127,6 +127,8 @@ class RealSurvey:
             return upload.name, file.read(upload, **options)
 
         def use(result: tuple[str, Reading]) -> None:
+            if self._is_example:  # lest simulated tables or settings slip into a real estimate
+                self._clear()
             self._files[name] = result
             self.update()
 
@@ -155,7 +157,7 @@ class RealSurvey:
             return {name: (f"Example {up.name}", _FILES[name].read(up)) for name, up in files}
 
         def use(files: dict[str, tuple[str, Reading]]) -> None:
-            self._files = files
+            self._files, self._is_example = files, True
             inputs.store(
                 self._state,
                 used_threshold=_EXAMPLE.threshold,
@@ -167,7 +169,7 @@ class RealSurvey:
         self._state.compute("adaptive.example", read, use)
 
     def _clear(self) -> None:
-        self._files = {}
+        self._files, self._is_example = {}, False
         inputs.store(self._state, used_threshold=None, used_occasions=None, buffer=None)
         self.update()
 
