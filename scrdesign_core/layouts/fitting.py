@@ -29,6 +29,12 @@ _MOST_NODES = 1_000_000
 _SHIFTS = ((0, 0), (0.5, 0.5), (0.5, 0), (0, 0.5))
 
 
+class TooWide(InputError):
+    """A pattern does not fit at the spacing asked for. It does at ``widest`` metres."""
+
+    widest = 0.0
+
+
 def usual_spacing(survey: Survey) -> float:
     """2σ, with the σ of the matching half-normal for other shapes."""
     return 2 * survey.detection.half_normal.sigma
@@ -72,11 +78,13 @@ def fitted(
     if found and (spacing is None or found[0] == wanted):
         return found
     if found and found[0] >= closest:
-        raise InputError(
+        refusal = TooWide(
             f"This layout of {counted(n_traps, 'trap')} does not fit the area at a spacing of "
             f"{length_text(wanted)}. The widest that fits is {length_text(found[0])}: "
             "use that, or fewer traps."
         )
+        refusal.widest = found[0]
+        raise refusal
     raise InputError(
         f"This layout of {counted(n_traps, 'trap')} cannot keep its pattern in this area at any "
         "spacing. Use fewer traps, closer sites or another layout."

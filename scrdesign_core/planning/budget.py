@@ -22,6 +22,7 @@ from .tables import Tabled, frame
 from .trials import (
     MOST_TRAPS,
     Layout,
+    Made,
     Maker,
     Precision,
     Trial,
@@ -106,12 +107,12 @@ def best_for_budget_steps(
         # A rotation shares its occasions equally only if its blocks divide them.
         guess = max(1, purse.likely_occasions(level) // maker.blocks) * maker.blocks
         try:
-            for share, traps in maker.steps(lasting(survey, guess), level):  # noqa: B007
-                yield purse.plan((index + 0.9 * share) / _MOST_LAYOUTS)
+            for made in maker.steps(lasting(survey, guess), level):
+                yield purse.plan((index + 0.9 * made.progress) / _MOST_LAYOUTS)
         except InputError as error:
             refusal = error
             continue
-        for _ in purse.spend(level, traps, how):
+        for _ in purse.spend(level, made, how):
             yield purse.plan((index + 0.95) / _MOST_LAYOUTS)
     if refusal and not purse.priced:
         raise refusal
@@ -169,18 +170,18 @@ class _Purse:
         occasions = min(rounds * visit_interval(self.survey, costs), self.most_occasions)
         return int(max(occasions, min(2, self.most_occasions)))
 
-    def spend(self, n_traps: int, traps: Traps, how: Precision) -> Iterator[None]:
+    def spend(self, n_traps: int, made: Made, how: Precision) -> Iterator[None]:
         """Price these traps for the longest survey that they afford, and a few other lengths."""
 
         def cost(occasions: int) -> SurveyCost:
-            survey = lasting(self.survey, occasions)
-            return survey_cost(survey, stretched(traps, occasions), self.costs, base=self.base)
+            survey, traps = lasting(made.survey, occasions), stretched(made.traps, occasions)
+            return survey_cost(survey, traps, self.costs, base=self.base)
 
         lengths = range(1, self.most_occasions + 1)
         affords = max(1, bisect_right(lengths, self.money, key=lambda each: cost(each).total))
         for occasions in {min(math.ceil(affords * share), lengths[-1]) for share in _LENGTHS}:
             self.priced.append(
-                (trial(self.survey, traps, n_traps, occasions, how), cost(occasions))
+                (trial(made.survey, made.traps, n_traps, occasions, how), cost(occasions))
             )
             yield
 

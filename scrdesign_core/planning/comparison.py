@@ -12,6 +12,7 @@ from ..model.errors import InputError
 from ..model.steps import finish
 from ..model.survey import Survey
 from ..model.traps import Traps
+from ..predict.cautions import Caution
 from ..predict.evaluation import evaluate
 from ..predict.precision import for_fixed_n, predict_rse
 from .cost import Costs, survey_cost
@@ -22,8 +23,11 @@ from .what_if import stretched, with_intercept, with_sigma
 if TYPE_CHECKING:
     import pandas as pd
 
-_COLUMNS = "design n_traps n r m rse rse_rule spacing route_km cost verdict warnings".split()  # noqa: SIM905
+_COLUMNS = "design n_traps n r m rse rse_rule spacing route_km cost verdict warnings codes".split()  # noqa: SIM905
 _FACTORS = (0.5, 0.75, 1.0, 1.25, 1.5)
+_STRETCHED = Caution(
+    "stretched_effort", "Its schedule of effort was stretched to fit this survey's occasions."
+)
 
 
 def compare(
@@ -37,21 +41,20 @@ def compare(
     """A row for each design, indexed by its name.
 
     The columns are n_traps (the most in use at once), n, r, m, rse, rse_rule, spacing, route_km,
-    cost (at the default `Costs` if none are given), verdict and warnings (one to a line). Effort
-    for another number of occasions is stretched to the survey's, with a warning.
+    cost (at the default `Costs` if none are given), verdict, warnings (one to a line) and their
+    codes. Effort for another number of occasions is stretched to the survey's, with a warning.
     """
     rows = []
     for name, traps in _checked(survey, designs).items():
         found = evaluate(survey, traps, fixed_n=fixed_n)
         cost = survey_cost(survey, traps, costs, base=base)
-        warnings = [warning.message for warning in found.warnings]
+        warnings = list(found.warnings)
         if traps is not designs[name]:
-            warnings.append("Its schedule of effort was stretched to fit this survey's occasions.")
+            warnings.append(_STRETCHED)
         counts = (cost.devices, found.counts.n, found.counts.r, found.counts.m)
         ground = (found.spacing, route(traps, base).length_km, cost.total)
-        rows.append(
-            (name, *counts, found.rse, found.rse_rule, *ground, found.verdict, "\n".join(warnings))
-        )
+        notes = ("\n".join(w.message for w in warnings), " ".join(w.code for w in warnings))
+        rows.append((name, *counts, found.rse, found.rse_rule, *ground, found.verdict, *notes))
     return frame(rows, _COLUMNS).set_index("design")
 
 

@@ -71,7 +71,9 @@ class SurveyCost:
     def total(self) -> float:
         return sum(self.parts.values())
 
-    def _rows(self) -> list[tuple[str, str]]:
+    @property
+    def itemised(self) -> list[tuple[str, str]]:
+        """Each amount and its cost, in words."""
         amounts = [
             counted(self.devices, "trap"),
             counted(self.visits, "visit"),
@@ -81,11 +83,11 @@ class SurveyCost:
         return [(a, f"{cost:,.0f}") for a, cost in zip(amounts, self.parts.values(), strict=True)]
 
     def __repr__(self) -> str:
-        lines = [f"  {amount:<32}{cost:>12}" for amount, cost in self._rows()]
+        lines = [f"  {amount:<32}{cost:>12}" for amount, cost in self.itemised]
         return "\n".join([f"Cost: {self.total:,.0f}", *lines])
 
     def _repr_html_(self) -> str:
-        return html_table(f"Cost: {self.total:,.0f}", self._rows())
+        return html_table(f"Cost: {self.total:,.0f}", self.itemised)
 
 
 def survey_cost(

@@ -89,12 +89,12 @@ def rse_by_traps_steps(
     skipped: dict[int, str] = {}
     for index, level in enumerate(levels):
         try:
-            for share, traps in maker.steps(survey, level):  # noqa: B007 (the last is wanted)
-                yield _curve(done, skipped, (index + 0.9 * share) / len(levels))
+            for made in maker.steps(survey, level):
+                yield _curve(done, skipped, (index + 0.9 * made.progress) / len(levels))
         except InputError as error:
             skipped[level] = str(error)
         else:
-            done[level] = trial(survey, traps, level, survey.occasions, how)
+            done[level] = trial(made.survey, made.traps, level, survey.occasions, how)
     if not done:
         raise InputError(skipped[levels[0]])
     yield _curve(done, skipped, 1.0)

@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 
 _FIRST_TRAPS = 30
 _MOST_CLUSTERS = 100_000
+# The table also holds these multiples of the clusters needed, so that it can be drawn as a curve.
+_CLUSTER_SHARES = (0.35, 0.5, 0.7, 1.25, 1.5, 2)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,12 +162,12 @@ def traps_needed_steps(
     refusal = None
     for level in hunt.levels():
         try:
-            for share, traps in maker.steps(survey, level):  # noqa: B007 (the last is wanted)
-                yield hunt.so_far(share)
+            for made in maker.steps(survey, level):
+                yield hunt.so_far(made.progress)
         except InputError as error:
             refusal = error
         else:
-            hunt.trials[level] = trial(survey, traps, level, survey.occasions, how)
+            hunt.trials[level] = trial(made.survey, made.traps, level, survey.occasions, how)
     if refusal and not hunt.trials:
         raise refusal
     if refusal:
@@ -245,14 +247,20 @@ def clusters_needed(
     most = _MOST_CLUSTERS if area_km2 is None else _room(cluster, home_range, area)
     known = overdispersion / (density * area) if fixed_n else 0
     alone, hunt = on_open_ground(survey, cluster, density), _Hunt(target, 1, most, 10)
-    for count in hunt.levels():
+
+    def add(count: int) -> None:
         # Independent clusters yield the data of one cluster at that many times the density.
         crowded = replace(alone, density=density * count)
         found = trial(crowded, cluster, count * devices(cluster), survey.occasions, how)
         hunt.trials[count] = found._replace(rse=math.sqrt(max(found.rse**2 - known, 0)))
+
+    for count in hunt.levels():
+        add(count)
     best = hunt.best
     assert best is not None
     count = best.n_traps // max(devices(cluster), 1)
+    for other in {min(math.ceil(count * share), most) for share in _CLUSTER_SHARES}:
+        add(other)
     why_not = "Use more occasions, or another size or spacing of cluster."
     if area_km2 is not None:
         why_not = f"The area has room for only {counted(most, 'independent cluster')}. {why_not}"

@@ -90,10 +90,10 @@ def optimal_spacing_steps(
         rse = rows[best].rse
         best = best if rse < math.inf else present
         curve = frame([(s, *rows[s]) for s in sorted(rows)], ["spacing", *_Row._fields])
-        return OptimalSpacing(best, rse, curve, _rescaled(traps, best / present), progress)
+        return OptimalSpacing(best, rse, curve, rescaled(traps, best / present), progress)
 
     for spacing in _spacings(rows, survey.detection.half_normal.sigma, method):
-        layout = _rescaled(held, spacing / present)
+        layout = rescaled(held, spacing / present)
         there = on_open_ground(survey, layout, density)
         counts = expected_counts(there, layout)
         rows[spacing] = _Row(counts.n, counts.r, counts.m, precision.of(there, layout))
@@ -121,7 +121,7 @@ def _best(rows: _Rows, method: str) -> float:
     return min(sound or rows, key=lambda spacing: rows[spacing].rse)
 
 
-def _rescaled(traps: Traps, factor: float) -> Traps:
+def rescaled(traps: Traps, factor: float) -> Traps:
     centre = traps.xy.mean(axis=0)
     return replace(traps, xy=centre + factor * (traps.xy - centre))
 

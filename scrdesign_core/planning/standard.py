@@ -13,6 +13,7 @@ from ..model.steps import finish
 from ..model.survey import Survey
 from ..model.text import counted, length_text
 from ..model.traps import Traps
+from ..search.constraints import Constraints
 from ..search.criteria import CRITERIA
 from ..search.optimize import best_grid
 from .tables import Tabled, frame
@@ -21,8 +22,13 @@ from .trials import Maker
 if TYPE_CHECKING:
     import pandas as pd
 
-_BEST_GRID = "best_grid"
-_GRIDS = ("grid", "triangular", "compact", "spaced", "clusters", _BEST_GRID)
+BEST_GRID = "best_grid"
+USUAL = ("grid", "triangular", "compact", "spaced", "clusters", BEST_GRID, *CRITERIA)
+LABELS = {
+    **{name: entry.label for name, entry in LAYOUTS.items()},
+    **{name: entry.label for name, entry in CRITERIA.items()},
+    BEST_GRID: "Best grid",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,33 +71,38 @@ def standard_designs_steps(
     checks.instance("survey", survey, Survey)
     checks.instance("sites", sites, Traps)
     check_room(n_traps, sites)
-    labels = {name: entry.label for name, entry in LAYOUTS.items()}
-    labels |= {name: entry.label for name, entry in CRITERIA.items()} | {_BEST_GRID: "Best grid"}
-    given = [*_GRIDS, *CRITERIA] if names is None else [names] if isinstance(names, str) else names
-    todo = [checks.choice("The design", name, labels) for name in given]
+    given = USUAL if names is None else [names] if isinstance(names, str) else names
+    todo = [checks.choice("The design", name, LABELS) for name in given]
     seeded = {"seed": checks.whole("seed", seed, 0)}
     makers = {
         name: Maker(sites, name, seeded | ({"region": region} if name in LAYOUTS else options))
         for name in todo
-        if name != _BEST_GRID
+        if name != BEST_GRID
     }
-    makers[_BEST_GRID] = Maker(sites, lambda _, n: _best_grid(survey, sites, n, options), {})
+    rules = options.get("constraints")
+    makers[BEST_GRID] = Maker(sites, lambda _, n: fitting_grid(survey, sites, n, rules), {})
+    yield from made_in_turn(survey, n_traps, {LABELS[name]: makers[name] for name in todo})
+
+
+def made_in_turn(
+    survey: Survey, n_traps: int, makers: Mapping[str, Maker]
+) -> Iterator[StandardDesigns]:
     designs: dict[str, Traps] = {}
     skipped: dict[str, str] = {}
-    for index, name in enumerate(todo):
+    for index, (label, maker) in enumerate(makers.items()):
         try:
-            for share, traps in makers[name].steps(survey, n_traps):  # noqa: B007
-                progress = (index + 0.9 * share) / len(todo)
+            for made in maker.steps(survey, n_traps):
+                progress = (index + 0.9 * made.progress) / len(makers)
                 yield StandardDesigns(dict(designs), dict(skipped), progress)
         except InputError as error:
-            skipped[labels[name]] = str(error)
+            skipped[label] = str(error)
         else:
-            designs[labels[name]] = traps
+            designs[label] = made.traps
     yield StandardDesigns(designs, skipped)
 
 
-def _best_grid(survey: Survey, sites: Traps, n_traps: int, options: Mapping[str, Any]) -> Traps:
-    design = best_grid(survey, sites, n_traps, options.get("constraints"))
+def fitting_grid(survey: Survey, sites: Traps, n_traps: int, rules: Constraints | None) -> Traps:
+    design = best_grid(survey, sites, n_traps, rules)
     if design is None:
         raise InputError(f"No regular grid of {counted(n_traps, 'trap')} fits on these sites.")
     return design.traps

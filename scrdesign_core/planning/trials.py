@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # A criterion to optimise, a conventional layout, or a function of the survey and the number of
-# traps that returns `Traps` or the steps of a search.
+# traps that returns `Traps`, the steps of a search, or steps of `Made`.
 Layout = str | Callable[[Survey, int], Any]
 
 MOST_TRAPS = 500
@@ -100,13 +100,24 @@ def devices(traps: Traps) -> int:
     return len(traps) if traps.effort is None else int((traps.effort > 0).sum(axis=0).max())
 
 
+class Made(NamedTuple):
+    """A layout so far, and the survey to judge it by, whose habitat may have grown round it."""
+
+    progress: float
+    traps: Traps
+    survey: Survey
+
+
 class Maker:
-    """Makes a layout of any number of traps, with ``options`` for `optimize` or `arrange`."""
+    """Makes a layout of any number of traps, with ``options`` for `optimize` or `arrange`.
+
+    A function's only option is ``fixed``: the traps that it keeps in every layout.
+    """
 
     def __init__(self, sites: Traps, layout: Layout, options: Mapping[str, Any]) -> None:
         checks.instance("sites", sites, Traps)
         self.sites, self.layout, self.options = sites, layout, options
-        takes: list[str] = []
+        takes = ["fixed"]
         if not callable(layout):
             checks.choice("The criterion or layout", layout, [*CRITERIA, *LAYOUTS])
             takes = list(signature(arrange if layout in LAYOUTS else optimize_steps).parameters)[4:]
@@ -126,8 +137,8 @@ class Maker:
         most = min(checks.whole("most_traps", most_traps), room, limit("traps") // self.blocks)
         return max(most, self.fewest)
 
-    def steps(self, survey: Survey, n_traps: int) -> Iterator[tuple[float, Traps]]:
-        """The progress and the layout so far. The last is final."""
+    def steps(self, survey: Survey, n_traps: int) -> Iterator[Made]:
+        """The layout so far. The last is final."""
         sites = stretched(self.sites, survey.occasions)
         if callable(self.layout):
             made = self.layout(survey, n_traps)
@@ -137,8 +148,11 @@ class Maker:
             made = optimize_steps(survey, sites, n_traps, self.layout, **self.options)
         if isinstance(made, Generator):
             with closing(made):
-                yield from ((design.progress, design.traps) for design in made)
+                for step in made:
+                    yield (
+                        step if isinstance(step, Made) else Made(step.progress, step.traps, survey)
+                    )
         else:
             traps: Any = getattr(made, "traps", made)
             checks.instance("What the layout function returned", traps, Traps)
-            yield 1.0, traps
+            yield Made(1.0, traps, survey)

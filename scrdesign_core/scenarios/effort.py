@@ -1,0 +1,221 @@
+"""Questions of effort, asked of a whole scenario.
+
+Every layout that is tried obeys the scenario's constraints, and is judged on the habitat that the
+scenario would have with it. So a figure promised here is the figure that `with_answer` gives.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..layouts import LAYOUTS
+from ..layouts.fitting import TooWide
+from ..layouts.ground import snap
+from ..model.errors import InputError
+from ..model.limits import limit
+from ..model.steps import finish
+from ..model.survey import Survey
+from ..model.text import counted, length_text
+from ..model.traps import Traps
+from ..planning import budget, curves, needed
+from ..planning.spacing import rescaled
+from ..planning.trials import Made, Precision, devices
+from ..predict.geometry import mean_spacing
+from .designing import design_steps
+from .rules import breaches, coinciding
+from .scenario import OPTIMISED, OWN, Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Many layouts are tried, so each gets this share of the usual search. RSEs barely differ.
+_QUICK = 0.25
+_MOST_TRAPS = 200
+
+
+def with_design(scenario: Scenario, traps: Traps, **changes: Any) -> Scenario:
+    """The scenario with this layout. Traps that stand where pinned ones did are pinned."""
+    traps = traps.to_crs(scenario.area.crs)
+    pinned = np.flatnonzero(coinciding(traps, scenario.fixed)).tolist()
+    return scenario.replace(**{"n_traps": devices(traps), **changes}, traps=traps, pinned=pinned)
+
+
+def with_answer(scenario: Scenario, answer: needed.EffortNeeded | budget.BudgetPlan) -> Scenario:
+    """The scenario with the traps and occasions that `enough_steps` or `budget_steps` found."""
+    if answer.traps is None:
+        raise InputError("No survey was found, so there is none to use.")
+    effort = {"n_traps": answer.n_traps, "occasions": answer.occasions}
+    return with_design(scenario, answer.traps, layout=_kind(scenario), keep_layout=False, **effort)
+
+
+def cautious_rse(scenario: Scenario) -> float:
+    """The layout's predicted RSE, allowing for overdispersion."""
+    how = Precision(scenario.overdispersion, scenario.fixed_n)
+    return how.of(scenario.survey, layout_of(scenario))
+
+
+def layout_of(scenario: Scenario) -> Traps:
+    if scenario.traps is None:
+        raise InputError("There is no layout yet. Design one first.")
+    return scenario.traps
+
+
+def quickly(scenario: Scenario) -> Scenario:
+    """The scenario set for a short search."""
+    options = {**scenario.search_options, "budget": _QUICK, "starts": None}
+    return scenario.replace(layout=_kind(scenario), method="anneal", search_options=options)
+
+
+def _kind(scenario: Scenario) -> str:
+    """One's own layout has no other sizes, so an optimised one stands in."""
+    return OPTIMISED if scenario.layout == OWN else scenario.layout
+
+
+class _Layouts:
+    """The scenario's kind of layout for any effort, each made once."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._quick = quickly(scenario)
+        self._made: dict[tuple[int, int], Made] = {}
+        if scenario.traps and not (scenario.keep_layout or scenario.layout == OWN):
+            standing = Made(1.0, scenario.traps, scenario.survey)
+            self._made[scenario.n_traps, scenario.occasions] = standing
+
+    def __call__(self, survey: Survey, n_traps: int) -> Iterator[Made]:
+        effort = n_traps, survey.occasions
+        if effort not in self._made:
+            trying = self._quick.replace(n_traps=n_traps, occasions=survey.occasions)
+            for step in design_steps(trying, warm=False):
+                yield Made(step.progress, layout_of(step.scenario), survey)
+            self._made[effort] = Made(1.0, layout_of(step.scenario), step.scenario.survey)
+        yield self._made[effort]
+
+
+def _cautions(scenario: Scenario) -> dict[str, Any]:
+    names = ("longest_survey", "overdispersion", "fixed_n")
+    return {name: getattr(scenario, name) for name in names}
+
+
+def _room(scenario: Scenario) -> tuple[Traps, int]:
+    """The most traps to try, and the sites that there would be for so many."""
+    most = min(max(_MOST_TRAPS, 3 * scenario.n_traps), limit("traps"))
+    return scenario.replace(n_traps=most).sites, most
+
+
+@dataclass(frozen=True)
+class Enough:
+    """Both ways to the target RSE so far: more occasions, or more traps.
+
+    Each table has every survey tried, with the columns of an `EffortCurve`.
+    """
+
+    rse: float
+    occasions: needed.EffortNeeded | None = None
+    by_occasions: "pd.DataFrame | None" = None
+    traps: needed.EffortNeeded | None = None
+    by_traps: "pd.DataFrame | None" = None
+    progress: float = 0.0
+
+
+def enough_steps(scenario: Scenario) -> Iterator[Enough]:
+    """The least occasions and the least traps for the scenario's target, with their curves."""
+    survey, traps, cautions = scenario.survey, layout_of(scenario), _cautions(scenario)
+    found = Enough(cautious_rse(scenario))
+    for curve in curves.rse_by_occasions_steps(survey, traps, **cautions):
+        yield (found := replace(found, by_occasions=curve.table, progress=0.05 * curve.progress))
+    for need in needed.occasions_needed_steps(survey, traps, scenario.target_rse, **cautions):  # noqa: B007
+        yield found
+    # An unreached target may have been chased to 1,000 occasions, which would squash the curve.
+    shown = need.table[need.table.occasions <= need.occasions] if need.reached else None
+    found = replace(found, occasions=need, by_occasions=_merged(curve.table, shown, "occasions"))
+
+    (sites, most), layouts = _room(scenario), _Layouts(scenario)
+    given = {**cautions, "fixed": scenario.fixed}
+    for need in needed.traps_needed_steps(
+        survey, sites, scenario.target_rse, layouts, most_traps=most, **given
+    ):
+        yield replace(found, by_traps=need.table, progress=0.05 + 0.4 * need.progress)
+    found = replace(found, traps=need)
+    for curve in curves.rse_by_traps_steps(survey, sites, scenario.n_traps, layouts, **given):
+        table = _merged(curve.table, need.table, "n_traps")
+        yield replace(found, by_traps=table, progress=1 - 0.55 * (1 - curve.progress))
+
+
+def _merged(first: "pd.DataFrame", second: "pd.DataFrame | None", level: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    tables = [table for table in (first, second) if table is not None and len(table)]
+    return pd.concat(tables).drop_duplicates(level).sort_values(level) if tables else first
+
+
+def budget_steps(scenario: Scenario, money: float) -> Iterator[budget.BudgetPlan]:
+    """`best_for_budget_steps`, with the scenario's kind of layout and its prices."""
+    sites, most = _room(scenario)
+    given = {**_cautions(scenario), "base": scenario.base, "fixed": scenario.fixed}
+    return budget.best_for_budget_steps(
+        scenario.survey, sites, money, scenario.costs, _Layouts(scenario), most_traps=most, **given
+    )
+
+
+class Proposal(NamedTuple):
+    """A changed scenario, its RSE with overdispersion, and what had to give way to the area."""
+
+    scenario: Scenario
+    rse: float
+    note: str
+
+
+def respaced(scenario: Scenario, spacing: float) -> Proposal:
+    """The layout at this spacing, as nearly as the area allows.
+
+    A regular pattern is laid afresh, at the widest spacing that fits if this one does not. Any
+    other layout is stretched about its centre and kept: pinned traps stay, and those that would
+    leave the allowed ground go to the nearest free sites.
+    """
+    regular = scenario.layout in LAYOUTS and "spacing" in LAYOUTS[scenario.layout].options
+    if regular and not scenario.keep_layout:
+        return _at_most(scenario, spacing)
+    traps = layout_of(scenario)
+    present = mean_spacing(np.unique(traps.xy, axis=0))
+    if present == math.inf:
+        raise InputError("Traps at one place have no spacing. Add a trap somewhere else.")
+    xy = rescaled(traps, spacing / present).xy.copy()
+    pinned = np.isin(np.arange(len(traps)), scenario.pinned)
+    if pinned.all():
+        raise InputError("Every trap is pinned. Unpin those that may move.")
+    xy[pinned] = traps.xy[pinned]
+    ground, sites = scenario.ground, scenario.sites
+    astray = ~pinned if ground is None else ~pinned & ~ground.contains(xy)
+    notes = [f"{counted(int(pinned.sum()), 'pinned trap')} left in place."] * bool(pinned.any())
+    if astray.any():
+        free = sites.subset(~coinciding(sites, Traps(xy[~astray]) if (~astray).any() else None))
+        xy[astray] = snap(Traps(xy[astray]), free).xy
+        notes.append(f"{counted(int(astray.sum()), 'trap')} moved to the nearest allowed site.")
+    changed = scenario.replace(traps=replace(traps, xy=xy, covariates={}), keep_layout=True)
+    notes += [breach.message for breach in breaches(changed, layout_of(changed))]
+    return Proposal(changed, cautious_rse(changed), " ".join(notes))
+
+
+def clustered(scenario: Scenario, clusters: int, size: int, spacing: float) -> Proposal:
+    """This many clusters spread over the area, tightened if they would not fit."""
+    options = {**scenario.layout_options, "cluster_size": size}
+    n_traps = clusters * size + len(scenario.pinned)
+    occasions = min(scenario.occasions, scenario.longest_survey or scenario.occasions)
+    changes = {"layout": "clusters", "layout_options": options, "keep_layout": False}
+    return _at_most(scenario.replace(n_traps=n_traps, occasions=occasions, **changes), spacing)
+
+
+def _at_most(scenario: Scenario, spacing: float) -> Proposal:
+    def laid(apart: float) -> Scenario:
+        options = {**scenario.layout_options, "spacing": apart}
+        return finish(design_steps(scenario.replace(layout_options=options))).scenario
+
+    try:
+        changed, note = laid(spacing), ""
+    except TooWide as refusal:
+        changed = laid(refusal.widest)
+        note = f"The widest spacing that fits is {length_text(refusal.widest)}."
+    return Proposal(changed, cautious_rse(changed), note)

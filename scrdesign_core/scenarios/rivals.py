@@ -1,0 +1,96 @@
+"""Other designs for a scenario's area, judged under its assumptions."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..layouts import LAYOUTS
+from ..layouts.fitting import usual_spacing
+from ..model.checks import Floats
+from ..model.errors import InputError
+from ..model.mask import Mask
+from ..model.survey import Survey
+from ..model.traps import Traps
+from ..planning import standard
+from ..planning.comparison import compare, sensitivity_steps
+from ..planning.trials import Made, Maker
+from ..predict.counts import coverage
+from ..simulation.populations import Population
+from ..simulation.replicates import simulate_steps
+from ..simulation.summary import Simulation
+from .designing import design_steps
+from .effort import layout_of, quickly
+from .rules import breaches
+from .scenario import OPTIMISED, Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Judged(NamedTuple):
+    """``figures`` is a row of `compare`, and ``p`` the chance of detection in each cell."""
+
+    traps: Traps
+    figures: Mapping[str, Any]
+    mask: Mask
+    p: Floats
+
+
+def judged(scenario: Scenario, design: Traps) -> Judged:
+    """A design's figures, with warnings also of the constraints that it breaks."""
+    traps = scenario.fitted(design)
+    survey = scenario.survey_for(traps)
+    row = compare(survey, {"": traps}, scenario.costs, base=scenario.base, fixed_n=scenario.fixed_n)
+    figures = row.to_dict("records")[0]
+    for breach in breaches(scenario, traps):
+        figures["warnings"] = f"{figures['warnings']}\n{breach.message}".strip()
+        figures["codes"] = f"{figures['codes']} {breach.code}".strip()
+    return Judged(traps, figures, survey.mask, coverage(survey, traps).p)
+
+
+def sensitivity_of(scenario: Scenario, design: Traps) -> Iterator["pd.DataFrame"]:
+    """One design's table of `sensitivity`, as it fills."""
+    traps = scenario.fitted(design)
+    settings: dict[str, Any] = {"closed": scenario.closed, "fixed_n": scenario.fixed_n}
+    for step in sensitivity_steps(scenario.survey_for(traps), {"": traps}, **settings):
+        yield step.table
+
+
+def simulation_of(scenario: Scenario, design: Traps, replicates: int) -> Iterator[Simulation]:
+    traps, population = scenario.fitted(design), Population(fixed_n=scenario.fixed_n)
+    survey = scenario.survey_for(traps)
+    return simulate_steps(survey, traps, replicates, scenario.seed, population=population)
+
+
+def rival_steps(scenario: Scenario) -> Iterator[standard.StandardDesigns]:
+    """The usual grids and every criterion's design, at the scenario's effort.
+
+    All keep its pinned traps and obey its constraints. A grid that cannot is skipped.
+    """
+    makers = {
+        standard.LABELS[name]: Maker(scenario.sites, partial(_rival, scenario, name), {})
+        for name in standard.USUAL
+    }
+    return standard.made_in_turn(scenario.survey, scenario.n_traps, makers)
+
+
+def _rival(scenario: Scenario, name: str, survey: Survey, n_traps: int) -> Iterator[Made]:
+    if name == standard.BEST_GRID:
+        if scenario.pinned:
+            raise InputError("It cannot keep the pinned traps.")
+        grid = standard.fitting_grid(survey, scenario.sites, n_traps, scenario.constraints)
+        yield Made(1.0, grid, survey)
+        return
+    if name in LAYOUTS:
+        least = scenario.min_distance
+        options = {"spacing": least} if least > usual_spacing(survey) else {}
+        rival = scenario.replace(layout=name, layout_options=options)
+    else:
+        rival = quickly(scenario).replace(layout=OPTIMISED, criterion=name)
+    # The criterion in use starts from its own layout, so that it does not come out worse.
+    warm = scenario.layout == OPTIMISED and name == scenario.criterion
+    for step in design_steps(rival, warm=warm):
+        traps = layout_of(step.scenario)
+        if name in LAYOUTS and (breach := next(breaches(scenario, traps), None)):
+            raise InputError(breach.message)
+        yield Made(step.progress, traps, survey)

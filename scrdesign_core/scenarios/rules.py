@@ -1,0 +1,49 @@
+"""Whether a layout that no search made obeys a scenario's constraints."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ..model.checks import Bools, Ints
+from ..model.text import counted, length_text
+from ..model.traps import Traps
+from ..predict.cautions import Caution
+from ..predict.geometry import nearest_distances
+from .scenario import Scenario
+
+_SAME_PLACE = 1e-3  # metres
+
+
+def coinciding(traps: Traps, others: Traps | None) -> Bools:
+    """Which of ``traps`` stand where one of ``others`` does."""
+    from scipy.spatial import KDTree
+
+    if others is None:
+        return np.zeros(len(traps), dtype=bool)
+    return KDTree(others.xy).query(traps.xy)[0] < _SAME_PLACE
+
+
+def breaches(scenario: Scenario, traps: Traps) -> Iterator[Caution]:
+    """Breaches of the excluded ground, least distance and strata. Pinned traps go anywhere."""
+    rules, excluded = scenario.constraints, scenario.area.excluded
+    free = ~coinciding(traps, scenario.fixed)
+    if excluded and (barred := int((free & excluded.contains(traps.xy)).sum())):
+        yield Caution("on_excluded_ground", f"Excluded ground holds {counted(barred, 'trap')}.")
+    if (nearest_distances(traps.xy)[free] < rules.min_distance - _SAME_PLACE).any():
+        least = length_text(rules.min_distance)
+        yield Caution("traps_too_close", f"Some traps are less than {least} apart.")
+    if rules.strata and _traps_per_stratum(scenario, traps).min() < rules.min_per_stratum:
+        least = counted(rules.min_per_stratum, "trap")
+        yield Caution("stratum_short", f"Not every stratum holds {least}.")
+
+
+def _traps_per_stratum(scenario: Scenario, traps: Traps) -> Ints:
+    from scipy.spatial import KDTree
+
+    rules, sites = scenario.constraints, scenario.sites
+    if isinstance(rules.strata, Mapping):
+        stratum, count = rules.stratum_of(traps), len(rules.strata)
+    else:  # blocks are sets of sites
+        stratum = rules.stratum_of(sites)[KDTree(sites.xy).query(traps.xy)[1]]
+        count = rules.strata or 1
+    return np.bincount(stratum[stratum >= 0], minlength=count)
