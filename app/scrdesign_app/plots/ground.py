@@ -96,7 +96,7 @@ class GroundMap(Plot):
             (area.region, None, INK, 2, " "),
         ]
         self._zones.data = _zone_columns([zone for zone in zones if zone[0] is not None])
-        lines = [shapely.get_coordinates(line) for line in _simplified(area.trails)]
+        lines = [shapely.get_coordinates(line) for line in simplified(area.trails)]
         self._trails.data = {"xs": [xy[:, 0] for xy in lines], "ys": [xy[:, 1] for xy in lines]}
 
     def frame(self, xy: np.ndarray, margin: float) -> None:
@@ -132,7 +132,7 @@ class GroundMap(Plot):
         drawing.add_layout(scale)
 
 
-def _simplified(layer: Region | Trails | None) -> list[Any]:
+def simplified(layer: Region | Trails | None) -> list[Any]:
     if layer is None:
         return []
     geometry = layer.geometry
@@ -146,7 +146,7 @@ def _simplified(layer: Region | Trails | None) -> list[Any]:
 
 def _zone_columns(zones: list[Any]) -> dict[str, list[Any]]:
     rings = [
-        [[shapely.get_coordinates(r) for r in shapely.get_rings(p)] for p in _simplified(zone[0])]
+        [[shapely.get_coordinates(r) for r in shapely.get_rings(p)] for p in simplified(zone[0])]
         for zone in zones
     ]
     columns = {
