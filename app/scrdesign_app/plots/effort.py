@@ -66,6 +66,7 @@ class RsePlot(Plot):
             marks.append(drawing.scatter(source=self.now, color=INK, legend_label="Now", **ring))
         star = {"marker": "star", "size": 18, "color": COLOURS[1]}
         marks.append(drawing.scatter(source=self.answer, legend_label=answer, **star))
+        self._answer_key = drawing.legend[0].items[-1]
         tips = [(x_label, "@x{0,0.[00]}"), ("RSE", "@y{0.0%}")]
         drawing.add_tools(HoverTool(renderers=marks, tooltips=tips))
         self._target = Span(dimension="width", line_dash="dashed", line_color=INK, visible=False)
@@ -85,6 +86,7 @@ class RsePlot(Plot):
     ) -> None:
         self.curve.data = {"x": np.array(x, dtype=float), "y": with_gaps(rse)}
         self.now.data, self.answer.data = _columns([now]), _columns([answer])
+        self._answer_key.visible = answer is not None
         self._target.update(location=target or 0, visible=target is not None)
         self.figure.y_range.end = rse_ceiling(rse, target or 0, *(p[1] for p in (now, answer) if p))
         self.push()

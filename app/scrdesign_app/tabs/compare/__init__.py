@@ -18,7 +18,7 @@ from ..setting import Setting
 from ..tab import Tab, beside
 from ..work import CAUTIONS, PRICES, dim, inputs, settled
 from .each import ForEach, Results
-from .shelf import Shelf, compared
+from .shelf import Shelf, compared, pinned_on_screen
 from .table import table_field, table_file
 
 _VIEWS = {"maps": "Maps", "sensitivity": "If σ or λ0 is wrong"}
@@ -71,7 +71,8 @@ class CompareTab(Tab):
         self.maps.pane.visible = self._view == "maps" and drawn
         self._what_ifs.visible = self._view == "sensitivity"
         dim(self.maps.pane, self._figures.current is None)
-        dim(self._what_ifs, self._sensitivity.current is None)
+        for plot in self.what_ifs:
+            dim(plot.pane, self._sensitivity.current is None)
         super().refresh()
 
     def hide(self) -> None:
@@ -122,7 +123,7 @@ class CompareTab(Tab):
             return
         runs = self._simulations.current
         simulated = runs.found if runs and self._figures.current else {}
-        yield table_field(figures.found, simulated)
+        yield table_field(figures.found, simulated, pinned_on_screen(self.state.scenario))
         words = (
             "Each is judged with the animal and occasions set on the left. Routes are straight "
             "lines; prices are set in Effort."

@@ -26,10 +26,16 @@ def same_design(one: Traps, other: Traps) -> bool:
     return all(np.array_equal(a, b) for a, b in pairs)
 
 
+def pinned_on_screen(scenario: Scenario) -> list[str]:
+    """The names under which the layout on screen is pinned."""
+    traps, designs = scenario.traps, scenario.designs.items()
+    return [name for name, t in designs if traps and same_design(traps, scenario.fitted(t))]
+
+
 def compared(scenario: Scenario) -> dict[str, Traps]:
     """The pinned designs, after the one on screen if that is not among them."""
     designs, traps = dict(list(scenario.designs.items())[:MOST_DESIGNS]), scenario.traps
-    if traps is None or any(same_design(traps, scenario.fitted(t)) for t in designs.values()):
+    if traps is None or designs.keys() & pinned_on_screen(scenario):
         return designs
     return {_free_name(ON_SCREEN, designs): traps, **designs}
 

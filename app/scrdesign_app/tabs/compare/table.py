@@ -24,10 +24,12 @@ _SIMULATED = ("cv", "cv_se", "relative_bias", "relative_bias_se", "failures", "r
 _FILE_NAMES = {"spacing": "spacing_m", "route_km": "straight_line_route_km"}
 
 
-def table_field(designs: Mapping[str, Judged], simulated: Mapping[str, Simulation]) -> f.Field:
+def table_field(
+    designs: Mapping[str, Judged], simulated: Mapping[str, Simulation], on_screen: list[str]
+) -> f.Field:
     rows: list[list[Any]] = [
         [
-            name,
+            name + " (on screen)" * (name in on_screen),
             *(
                 _cell(shown(each.figures[key]), each.figures[key])
                 for key, (_, shown) in _COLUMNS.items()

@@ -89,7 +89,7 @@ class SpacingQuestion(Question):
             isinstance(fitted, Proposal)
             and self.apply_button("effort.spacing.apply", f"Use {best}", lambda: fitted.scenario),
             f.number(
-                _OTHER, "Or click the left plot, or type a spacing", None, self._use,
+                _OTHER, "Or click the RSE plot, or type a spacing", None, self._use,
                 unit="m", help="Stretches the layout to this spacing, as far as the area allows.",
             ),
             style="spaced",
