@@ -1,7 +1,5 @@
 from playwright.sync_api import expect
 
-import scrdesign_core as scr
-
 
 def click_plot(visit, across, down):
     plot = visit.page.locator(".bk-Figure:visible").first
@@ -33,4 +31,5 @@ def test_clicks_apply_a_spacing_and_place_the_base(visit, tmp_path):
     expect(visit.field("effort.cards")).to_contain_text("in all")
     click_plot(visit, 0.5, 0.5)
     expect(visit.field("effort.base").locator("input")).not_to_have_value("")
-    assert len(scr.read_traps(visit.download("effort.gpx", tmp_path))) == 40
+    gpx = visit.download("effort.gpx", tmp_path).read_text()
+    assert (gpx.count("<wpt"), gpx.count("<rtept")) == (40, 42)

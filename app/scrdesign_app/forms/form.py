@@ -49,8 +49,10 @@ class Form(JSComponent):
         session.param.watch(lambda *_: self.refresh(), sorted({"message", "running", *follows}))
 
     def refresh(self) -> None:
-        if self.paused:
-            return
+        if not self.paused:
+            self._draw()
+
+    def _draw(self) -> None:
         fields = present(self._build())
         self._fields = {field.spec["key"]: field for field in _flattened(fields)}
         specs = [self._described(field) for field in fields]
@@ -94,7 +96,8 @@ class Form(JSComponent):
                         self._receive(key, data)
                 else:
                     self.act(key, data.get("value"))
-            self.refresh()
+            # Even if the action has hidden this form, or it would wait for its answer for ever.
+            self._draw()
 
     def _receive(self, key: str, piece: dict[str, Any]) -> None:
         """Files come in pieces, since a websocket message may hold only 20 MB."""
