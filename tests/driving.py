@@ -48,19 +48,19 @@ def serving(command=(*COMMAND, "serve", "--no-browser"), path="/", **environment
     )
     try:
         address = f"http://localhost:{port}"
-        _wait_for(address, process)
+        wait_for(f"{address}/static/js/bokeh.min.js", process)
         yield address + path, process
     finally:
         process.terminate()
         process.wait()
 
 
-def _wait_for(address, process):
+def wait_for(url, process):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while process.poll() is None and time.monotonic() < deadline:
         try:
-            direct.open(f"{address}/static/js/bokeh.min.js").close()
+            direct.open(url).close()
             return
         except OSError:
             time.sleep(0.05)

@@ -26,13 +26,19 @@ _SIDEBAR = """
         border-right: 1px solid #cfd8dc; min-height: calc(100vh - 48px); }
 @media (max-width: 760px) { :host { flex-basis: 100%; max-height: none; position: static; } }
 """
+_NO_LINK = '.form [data-key="link"] { display: none; }'
 _HEADER = {"padding": "4px 12px", "border-bottom": "1px solid #cfd8dc", "z-index": "50"}
 
 
 class Dashboard(pn.viewable.Viewer):
-    """The dashboard. `scenario`, `survey` and `traps` read back the design on screen."""
+    """The dashboard. `scenario`, `survey` and `traps` read back the design on screen.
 
-    def __init__(self, scenario: Scenario | None = None, post: Post | None = None) -> None:
+    A notebook's cell has no address of its own, so ``in_cell`` leaves links out.
+    """
+
+    def __init__(
+        self, scenario: Scenario | None = None, post: Post | None = None, *, in_cell: bool = False
+    ) -> None:
         super().__init__()
         self.state = state = State(scenario, post or page_thread())
         self._uploads = Uploads(state)
@@ -57,6 +63,9 @@ class Dashboard(pn.viewable.Viewer):
             sizing_mode="stretch_width",
             styles={"background": "white"},
         )
+        if in_cell:
+            self._page.remove(self.header.browser)
+            self.header.form.stylesheets = [_NO_LINK]
         self._show_tab()
         state.param.watch(self._show_tab, "scenario")
 

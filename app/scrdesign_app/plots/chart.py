@@ -12,7 +12,7 @@ INK = "#1d2a30"
 
 
 class Plot:
-    """A Bokeh figure that can be shown on a page or, alone, in a notebook."""
+    """A Bokeh figure that is built once and updated in place, on a page or in a notebook."""
 
     def __init__(self, drawing: Any, **layout: Any) -> None:
         self.figure = drawing
@@ -22,16 +22,10 @@ class Plot:
 
     def push(self) -> None:
         """Call after changing the figure: a notebook, unlike a server, does not notice."""
-        if self.pane._comms or any(
-            pn.state._views[ref][3] for ref in self.pane._models if ref in pn.state._views
-        ):
-            pn.io.push_notebook(self.pane)
+        pn.io.push_notebook(self.pane)
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self.pane
-
-    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        return self.pane._repr_mimebundle_(include, exclude)
 
 
 def chart(question: str, x_label: str, y_label: str, *, height: int = 290, **options: Any) -> Any:

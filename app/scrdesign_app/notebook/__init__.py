@@ -1,0 +1,1 @@
+"""The dashboard, its plots and its sliders in a notebook's cells."""

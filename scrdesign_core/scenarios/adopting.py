@@ -1,0 +1,129 @@
+"""Restating a `Survey` as the settings of a scenario.
+
+A survey takes covariates as they are given. A scenario standardises them, so its slopes are per
+standard deviation, its density is the mean over the habitat, and its λ0 holds at their means.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.covariates import has_term
+from ..model.detection import Detection
+from ..model.mask import Mask
+from ..model.survey import Survey
+from ..model.traps import Traps
+from ..predict import expected_counts
+from .area import StudyArea
+from .layers import with_area
+from .resolution import rounded_down
+from .scenario import Scenario
+
+# A survey estimates even a slope of 0, at some cost in precision. A scenario would leave it out.
+_FLAT = 1e-12
+
+
+def with_detection(scenario: Scenario, detection: Detection) -> Scenario:
+    rate = detection.lambda0 or -math.log1p(-min(detection.intercept, 1 - 1e-12))
+    return scenario.replace(
+        shape=detection.shape, sigma=detection.sigma, lambda0=rate, z=detection.z, w=detection.w
+    )
+
+
+def with_survey(scenario: Scenario, survey: Survey, traps: Traps | None) -> Scenario:
+    """``scenario``, whose area holds the survey's mask, with its animal, sampling and ``traps``."""
+    if traps is not None:
+        scenario = _with_trap_covariates(scenario, survey, traps)
+        traps = _standardised(scenario.area, traps, survey)
+    area, telemetry = scenario.area, survey.telemetry
+    scenario = with_detection(scenario, survey.detection)
+    on_density, on_detection = (
+        {term: slope * _scale(area, term)[1] or _FLAT for term, slope in effects.items()}
+        for effects in (survey.density_effects, survey.detection_effects)
+    )
+    at_means = sum(slope * _scale(area, t)[0] for t, slope in survey.detection_effects.items())
+    scenario = scenario.replace(
+        lambda0=scenario.lambda0 * math.exp(min(at_means, 100)),
+        density=survey.abundance / survey.mask.area_km2,
+        density_effects=on_density,
+        detection_effects=on_detection,
+        detector=survey.detector,
+        occasions=survey.occasions,
+        collars=telemetry.animals if telemetry else 0,
+        fixes=telemetry.fixes if telemetry else scenario.fixes,
+        cell_size=survey.mask.spacing,
+        traps=traps,
+    )
+    if scenario.window is None:
+        return scenario
+    # With the spacing of sites set, the whole mask is used, however large it is for σ.
+    spacing = math.sqrt(area.outline.geometry.area / 4000)
+    return scenario.replace(site_spacing=rounded_down(spacing))
+
+
+def differences(scenario: Scenario, survey: Survey, traps: Traps | None) -> list[str]:
+    """How the figures of a scenario made by `with_survey` differ from the survey's own."""
+    notes, area = [], scenario.area
+    if len(scenario.survey.mask) != len(survey.mask):
+        notes.append(
+            f"{len(scenario.survey.mask):,} of the survey's {len(survey.mask):,} cells are habitat "
+            f"in {area.name}, so the figures differ from those of the survey alone."
+        )
+    shifted = [t for t, b in survey.detection_effects.items() if abs(b * _scale(area, t)[0]) > 1e-9]
+    if shifted:
+        name = "λ0" if survey.detection.g0 is None else "g0"
+        note = f"{name} and its RSE are shown at the mean of {' and '.join(shifted)}, not at 0."
+        if name == "g0":
+            note += " That bends a g0 curve, so other figures differ too; a λ0 shape avoids this."
+        notes.append(note)
+    elif not notes and traps is not None and scenario.traps is not None:
+        theirs, ours = (
+            expected_counts(survey, traps),
+            expected_counts(scenario.survey, scenario.traps),
+        )
+        if not np.allclose([theirs.n, theirs.r], [ours.n, ours.r], rtol=1e-6):
+            notes.append(
+                f"The survey expects {theirs.n:.1f} animals and {theirs.r:.1f} recaptures, but "
+                f"{ours.n:.1f} and {ours.r:.1f} are shown, since {area.name} has other values for "
+                "its covariates."
+            )
+    return notes
+
+
+def _scale(area: StudyArea, term: str) -> tuple[float, float]:
+    """The mean and SD by which the area standardises a covariate."""
+    column = area.standardised_term(term)
+    if column == term:
+        return 0.0, 1.0
+    # Where grids share a name, the last one's values reach the mask.
+    grid = next(grid for grid in reversed(area.grids) if column in grid.covariates)
+    raw, standard = grid.covariates[term], grid.covariates[column]
+    sd = float(np.ptp(raw) / np.ptp(standard)) if np.ptp(standard) else 1.0
+    return float(raw[0] - sd * standard[0]), sd
+
+
+def _with_trap_covariates(scenario: Scenario, survey: Survey, traps: Traps) -> Scenario:
+    """Spread over the area any covariate of detection that is known only at the traps."""
+    area = scenario.area
+    unknown = [term for term in survey.detection_effects if term not in area.terms]
+    columns = {
+        name: column
+        for name, column in traps.covariates.items()
+        if any(has_term({name: column}, term) for term in unknown)
+    }
+    if not columns:
+        return scenario
+    first = np.unique(traps.xy, axis=0, return_index=True)[1]
+    grid = Mask(traps.xy[first], 1e9, {k: v[first] for k, v in columns.items()}, traps.crs)
+    return with_area(scenario, covariates=(*area.covariates, grid))
+
+
+def _standardised(area: StudyArea, traps: Traps, survey: Survey) -> Traps:
+    """``traps`` with their own covariates of detection on the area's scale as well."""
+    columns = {}
+    for term in survey.detection_effects:
+        if term in traps.covariates:
+            mean, sd = _scale(area, term)
+            columns[area.standardised_term(term)] = (traps.covariates[term] - mean) / sd
+    return replace(traps, covariates={**traps.covariates, **columns}) if columns else traps
