@@ -39,6 +39,8 @@ function typedBox(send, attributes) {
     typing = false
   }
   box.addEventListener("change", commit)
+  // In JupyterLab, Enter brings no change event.
+  box.addEventListener("keydown", ({ key }) => key === "Enter" && commit())
   box.addEventListener("blur", commit)
   return [box, (text) => { if (!typing && box.value !== text) box.value = text }]
 }
