@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .notebook.board import dashboard
-    from .notebook.drawings import plot
+    from .notebook.plotting import plot
     from .notebook.sliders import explore
 
 __all__ = ["dashboard", "explore", "plot"]
 
 # Imported on first use, so that the command line starts without Panel.
-_MODULES = {"dashboard": "board", "explore": "sliders", "plot": "drawings"}
+_MODULES = {"dashboard": "board", "explore": "sliders", "plot": "plotting"}
 
 
 def __getattr__(name: str) -> Any:

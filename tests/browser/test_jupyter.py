@@ -74,6 +74,9 @@ def test_sliders_update_their_own_maps_offline(notebook):
     expect_traps(second, 11)
     expect(notebook.run(2)).to_have_text(f"21 {first.locator('.result-rse').inner_text()}")
 
+    # The traps that Python sent must not come back as an edit by hand.
+    expect(first.get_by_role("checkbox", name="Keep layout")).not_to_be_checked()
+
     # Parts that are built later must not fetch their styles either.
     first.get_by_role("button", name="Detection curve").click()
     expect(first.locator(".bk-Figure")).to_have_count(2)

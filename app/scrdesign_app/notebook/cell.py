@@ -10,7 +10,8 @@ from typing import Any, ClassVar
 import panel as pn
 from bokeh.models import UIElement
 from panel.custom import JSComponent
-from panel.io.notebook import patch_inline_stylesheets
+from panel.io.model import diff
+from panel.io.notebook import patch_inline_stylesheets, push
 
 from ..posting import page_thread
 
@@ -78,6 +79,7 @@ class Frame(pn.Column):
             styles={"background": "white"},
         )
         self._mailbox = mailbox
+        self._unsent: list[Any] = []
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         kernel = _kernel()
@@ -95,14 +97,20 @@ class Frame(pn.Column):
                 self._models[ref][0].tags = [_HELD]
         return bundle
 
+    def _on_msg(self, ref: str, *message: Any) -> None:
+        with _TURN:
+            _, root, document, _ = pn.state._views[ref]
+            # Panel discards unsent changes whenever the browser says anything.
+            if _HELD in root.tags and (changes := diff(document)) is not None:
+                self._unsent.append(changes)
+            super()._on_msg(ref, *message)
+
     def _release(self) -> None:
         for ref in self._comms:
-            self._models[ref][0].tags = []
-        pn.io.push_notebook(self)
-
-    def _on_msg(self, *message: Any) -> None:
-        with _TURN:
-            super()._on_msg(*message)
+            _, root, document, comm = pn.state._views[ref]
+            while self._unsent:
+                push(document, comm, msg=self._unsent.pop(0))
+            root.tags = []
 
     def _get_model(self, doc: Any, *others: Any, **named: Any) -> Any:
         if self._mailbox is not None and doc.session_context is not None:

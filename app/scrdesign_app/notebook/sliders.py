@@ -16,7 +16,7 @@ from ..plots.chart import Plot
 from ..session import Session
 from ..tabs.tab import beside
 from .cell import Live, Mailbox
-from .drawings import Drawing
+from .drawing import Drawing
 
 
 class _Wording(NamedTuple):

@@ -4,10 +4,13 @@ import numpy as np
 import shapely
 from bokeh.models import ColumnDataSource, HoverTool
 
-from scrdesign_core import Route, StudyArea, Traps
+from scrdesign_core import StudyArea, Traps
+from scrdesign_core.model.checks import Floats
 
 from .chart import COLOURS, INK
 from .ground import TRAP, GroundMap
+
+_NONE = np.empty((0, 2))
 
 
 class AreaMap(GroundMap):
@@ -22,16 +25,16 @@ class AreaMap(GroundMap):
         dots = drawing.scatter(source=self._traps, size=9, fill_color=TRAP, line_color=INK)
         drawing.add_tools(HoverTool(renderers=[dots], tooltips=[("Trap", "@id")], visible=False))
 
-    def show(self, area: StudyArea, traps: Traps | None = None, route: Route | None = None) -> None:
-        """``route`` is in the coordinates of ``traps``, which must be the area's."""
-        none = np.empty((0, 2))
-        sites, path = area.sites.xy if area.sites else none, route.path if route else none
-        at = traps.xy if traps else none
+    def show(
+        self, area: StudyArea, traps: Traps | None, path: Floats = _NONE, *, also: Floats = _NONE
+    ) -> None:
+        """``path`` is that of a route; ``also`` are further points to keep in view."""
+        sites, at = area.sites.xy if area.sites else _NONE, traps.xy if traps else _NONE
         self.show_area(area)
         self._sites.data, self._path.data = _columns(sites), _columns(path)
         self._traps.data = {**_columns(at), "id": list(traps.ids) if traps else []}
         corners = shapely.get_coordinates(area.outline.geometry.envelope)
-        everything = np.vstack([corners, sites, path, at])
+        everything = np.vstack([corners, sites, path, at, also])
         self.frame(everything, 0.06 * np.ptp(everything, axis=0).max())
         self.push()
 

@@ -1,63 +1,30 @@
 """The dashboard's maps and plots, one at a time, from plain values."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from scrdesign_core import Design, InputError, Route, Scenario, StudyArea
+from scrdesign_core import Design, DrawnSurvey, InputError, Route, Scenario, StudyArea
 from scrdesign_core.model import checks
+from scrdesign_core.model.projection import lined_up
 
 from ..picture import Picture, picture_of
 from ..plots.area_map import AreaMap
-from ..plots.chart import Plot, plain_text
 from ..plots.convergence import ConvergencePlot
 from ..plots.covariates import CovariatePlot
 from ..plots.design_map import DesignMap, surface_labels
 from ..plots.detection import DetectionPlot, SpacingPlot
+from ..plots.one_survey import OneSurveyMap
 from ..plots.raster import canvas_for
-from .cell import Frame
+from .drawing import Drawing, drawing_of
 from .given import Given, scenario_of, sorted_out
+from .results import result_drawing
 
 _KINDS = ("map", "detection", "spacing", "habitat", "search")
 
 
-@dataclass(frozen=True, repr=False)
-class Drawing:
-    """What to draw, worked out but not yet drawn, so that `explore` can redraw a plot in place."""
-
-    kind: type[Any]
-    show: Callable[[Any], None]
-    title: str | None = None
-
-    def draw_on(self, plot: Plot) -> None:
-        self.show(plot)
-        if self.title is not None:
-            plot.figure.title.text = plain_text(self.title)
-            plot.push()
-
-    def drawn(self) -> Plot:
-        plot = self.kind()
-        self.draw_on(plot)
-        return plot
-
-    @property
-    def figure(self) -> Any:
-        """A new Bokeh figure, to change or to save."""
-        return self.drawn().figure
-
-    def __panel__(self) -> Frame:
-        return Frame(self.drawn())
-
-    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        return self.__panel__()._repr_mimebundle_(include, exclude)
-
-    def __repr__(self) -> str:
-        return f"Drawing({self.kind.__name__})"
-
-
 def plot(
     *values: Any,
-    kind: str = "map",
+    kind: str | None = None,
     surface: str | None = None,
     title: str | None = None,
     **settings: Any,
@@ -72,37 +39,47 @@ def plot(
         plot(park, traps, route)
         plot(survey, traps, kind="detection")  # also "spacing", or "habitat" with a surface
         plot(design, other_design, kind="search")
+
+    A survey from `draw_survey` is drawn with its traps, as a route is. These are plotted alone: the
+    results of `evaluate` (as power), `simulate`, `optimal_spacing` (also ``kind="counts"``),
+    `rse_by_traps`, `rse_by_occasions`, `adaptive.plan` (also ``kind="cost"``),
+    `adaptive.draw_sites` and `adaptive.compare_steps`.
     """
-    checks.choice("The kind of plot", kind, _KINDS)
-    return replace(_drawing(values, kind, surface, settings), title=title)
+    drawing = result_drawing(values[0], kind) if len(values) == 1 and not settings else None
+    if drawing is None:
+        kind = checks.choice("The kind of plot", kind or "map", _KINDS)
+        drawing = _drawing(values, kind, surface, settings)
+    return replace(drawing, title=title)
 
 
 def _drawing(values: tuple[Any, ...], kind: str, surface: str | None, settings: Given) -> Drawing:
     if kind == "search":
         for value in values:
             checks.instance("For a plot of the search, each value", value, Design)
-        return _of(ConvergencePlot, {design.method: design for design in values})
-    route = next((value for value in values if isinstance(value, Route)), None)
-    given, settings = sorted_out((value for value in values if value is not route), settings)
+        return drawing_of(ConvergencePlot, {design.method: design for design in values})
+    overlay = next((value for value in values if isinstance(value, Route | DrawnSurvey)), None)
+    given, settings = sorted_out((value for value in values if value is not overlay), settings)
+    if overlay is not None:
+        return _overlaid(overlay, given)
     if not given:
         raise InputError("There is nothing to plot. Give a region, or a survey and its traps.")
     if given.keys() == {"detection"}:
         kind = "detection"
     scenario = scenario_of(given).replace(**settings)
     if kind == "detection":
-        return _of(DetectionPlot, scenario)
+        return drawing_of(DetectionPlot, scenario)
     has_animal = given.keys() & {"survey", "detection", "scenario"} or "sigma" in settings
-    if kind == "map" and (route or not (surface or (has_animal and scenario.traps))):
-        return _of(AreaMap, _ground(scenario, given), scenario.traps, route)
+    if kind == "map" and not (surface or (has_animal and scenario.traps)):
+        return drawing_of(AreaMap, _ground(scenario, given), scenario.traps)
     if scenario.traps is None or not has_animal:
         raise InputError("This plot needs a survey and its traps: plot(survey, traps, ...).")
     if kind == "spacing":
-        return _of(SpacingPlot, scenario)
+        return drawing_of(SpacingPlot, scenario)
     if kind == "habitat":
         terms = scenario.area.terms
         if not terms:
             raise InputError("The survey's mask has no covariates, so there is no habitat to plot.")
-        return _of(
+        return drawing_of(
             CovariatePlot, scenario, checks.choice("The surface", surface or terms[0], terms)
         )
     picture, ground = _picture(scenario, given, surface or "p"), _ground(scenario, given)
@@ -115,8 +92,18 @@ def _drawing(values: tuple[Any, ...], kind: str, surface: str | None, settings: 
     return Drawing(DesignMap, show)
 
 
-def _of(kind: type[Any], *shown: Any) -> Drawing:
-    return Drawing(kind, lambda plot: plot.show(*shown))
+def _overlaid(overlay: Route | DrawnSurvey, given: Given) -> Drawing:
+    scenario = scenario_of(given)
+    area, traps = _ground(scenario, given), scenario.traps
+    if traps is None:
+        raise InputError(f"A {type(overlay).__name__} is drawn with its traps. Give them as well.")
+    if isinstance(overlay, DrawnSurvey):
+        if overlay.captures.trap.max(initial=0) >= len(traps):
+            raise InputError("This survey was drawn with other traps. Give the same ones.")
+        return Drawing(OneSurveyMap, lambda plot: plot.show_survey(area, traps, overlay))
+    # A route is in the coordinates that its traps came in.
+    path = lined_up(overlay.path, given.get("traps", traps).crs, area.crs)
+    return drawing_of(AreaMap, area, traps, path)
 
 
 def _ground(scenario: Scenario, given: Given) -> StudyArea:

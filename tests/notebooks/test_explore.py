@@ -1,0 +1,124 @@
+"""`plot` and `explore`, without a browser."""
+
+import json
+import threading
+
+import numpy as np
+import pytest
+import shapely
+
+import scrdesign_app as app
+import scrdesign_core as scr
+from tests.notebooks.moving import move, move_everything
+
+PARK = scr.Region(shapely.box(-4000, -4000, 4000, 4000))
+GRID = scr.layouts.grid(4, 4, 1500)
+CELLS = scr.Mask.around(GRID, 4000, 500).xy
+MASK = scr.Mask(CELLS, 500, {"east": CELLS[:, 0]})
+SURVEY = scr.Survey(MASK, scr.Detection("HHN", lambda0=0.2, sigma=900), 0.5, occasions=5)
+
+
+def painted(plot):
+    image = plot.surface.data["image"][0]
+    return np.sort(image[np.isfinite(image)])
+
+
+def texts(explorer):
+    return [field.get("markup") for field in json.loads(explorer._form.spec)["fields"]][1:]
+
+
+@pytest.mark.parametrize(
+    ("surface", "values"),
+    [
+        (None, lambda: scr.coverage(SURVEY, GRID).p),
+        ("pm", lambda: scr.coverage(SURVEY, GRID).pm),
+        ("east", lambda: CELLS[:, 0]),
+    ],
+)
+def test_the_map_paints_the_surveys_own_values(surface, values):
+    drawn = app.plot(SURVEY, GRID, surface=surface, title="Mine").drawn()
+    assert painted(drawn) == pytest.approx(np.sort(values()), rel=1e-5, abs=1e-9)
+    assert drawn.figure.title.text == "Mine"
+    assert drawn._zones.data["xs"] == []  # no boundary was given
+
+
+def test_the_detection_curve_is_the_animals():
+    curves = app.plot(scr.Detection("HN", g0=0.3, sigma=50), occasions=2).drawn()._curves.data
+    assert [curves["once"][0], curves["ever"][0]] == pytest.approx([0.3, 1 - 0.7**2])
+
+
+def test_traps_with_no_animal_are_drawn_on_bare_ground_with_their_route():
+    tour = scr.route(GRID)
+    drawn = app.plot(PARK, GRID, tour).drawn()
+    assert drawn.surface.data["image"] == []
+    assert np.array_equal(drawn._path.data["x"], tour.path[:, 0])
+    assert np.array_equal(drawn._traps.data["y"], GRID.xy[:, 1])
+
+
+def test_a_drawn_survey_shows_every_animal_and_detection():
+    survey = scr.draw_survey(SURVEY, GRID, seed=1)
+    drawn = app.plot(GRID, survey).drawn()
+    assert len(drawn._caught.data["x"]) == survey.captures.n_animals
+    assert len(drawn._missed.data["x"]) == len(survey.centres) - survey.captures.n_animals
+    assert np.array_equal(drawn._visits.data["x1"], GRID.xy[survey.captures.trap, 0])
+
+
+@pytest.mark.parametrize("kind", ["detection", "spacing", "habitat"])
+def test_the_plots_of_a_design_ask_their_question(kind):
+    assert app.plot(SURVEY, GRID, kind=kind).figure.title.text.endswith("?")
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: app.plot(), "nothing to plot"),
+        (lambda: app.plot(SURVEY, kind="spacing"), "needs a survey and its traps"),
+        (lambda: app.plot(SURVEY, GRID, surface="west"), "east"),
+        (lambda: app.plot(SURVEY, GRID, kind="pie"), "detection"),
+        (lambda: app.plot(PARK, scr.route(GRID)), "drawn with its traps"),
+        (lambda: app.explore(lambda side: side, size=(1, 2)), "side"),
+        (lambda: app.explore(lambda side: side, side=(0, 2)), "log scale"),
+        (lambda: app.explore(GRID, side=(1, 2)), "needs a function"),
+    ],
+)
+def test_mistakes_are_explained(call, words):
+    with pytest.raises(scr.InputError, match=words):
+        call()
+
+
+def test_a_slider_redraws_the_same_plot_and_text_stays_text():
+    def look(side=3):
+        return app.plot(SURVEY, scr.layouts.grid(side, side, 1000)), f"<{side}>"
+
+    explorer = app.explore(look, side=(2, 6, 1))
+    (plot,) = explorer._plots
+    assert move(explorer, "side", 5) is None
+    assert explorer._plots == [plot]
+    assert len(plot._traps.data["x"]) == 25
+    assert "&lt;5&gt;" in texts(explorer)[0]
+
+
+def test_the_last_of_many_moves_is_the_one_shown():
+    gate, called = threading.Event(), []
+
+    def slow(step=0):
+        called.append(step)
+        return step and gate.wait() and f"step {step}"
+
+    explorer = app.explore(slow, step=(0, 9, 1))
+    for step in range(1, 9):
+        explorer._form.act("step", step)
+    gate.set()
+    move(explorer, "step", 9)
+    assert called == [0, 1, 9]
+    assert "step 9" in texts(explorer)[0]
+
+
+def test_a_failure_is_shown_beside_the_control_which_goes_back():
+    explorer = app.explore(lambda count=2: 6 // count, count=(0, 3, 1))
+    message = move(explorer, "count", 0)
+    assert (message.control, message.is_error) == ("count", True)
+    assert "ZeroDivisionError" in message.text
+    assert json.loads(explorer._form.spec)["fields"][0]["value"] == 2
+    with pytest.raises(AssertionError, match="ZeroDivisionError"):
+        move_everything([explorer])

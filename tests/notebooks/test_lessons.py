@@ -1,0 +1,99 @@
+"""Each lesson runs in a real kernel, its controls work, and its answers are right."""
+
+import re
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from tests.driving import ROOT
+from tests.notebooks.lab import private_environment
+
+LESSONS = {path.name[0]: path for path in sorted((ROOT / "notebooks").glob("*.ipynb"))}
+
+# For each exercise, words that its answer must hold. They are f-strings, for the lesson's kernel.
+ANSWERS = {
+    "1": [
+        "n from {(a := expect()[1]).counts.n:.0f} to {(b := expect(density=0.6)[1]).counts.n:.0f}"
+        "|r from {a.counts.r:.0f} to {b.counts.r:.0f}|from {a.rse:.0%} to {b.rse:.0%}",
+        "to {(b := expect(lambda0=0.2)[1]).counts.n:.0f},|to {b.counts.r:.0f}.",
+        "About {(b := expect(sigma=500)[1]).counts.n:.0f} animals|{b.counts.m:.1f} movements",
+    ],
+    "2": [
+        "{(b := grid(4000)[1]).counts.n:.0f} animals against {(a := grid()[1]).counts.n:.0f}"
+        "|{b.counts.m:.1f} movements against {a.counts.m:.0f}|{b.rse:.0%} against {a.rse:.0%}",
+        "are {(b := grid(500)[1]).counts.r:.0f} recaptures|just {b.counts.n:.0f} animals"
+        "|{animal.home_range_radius / 500:.1f} km across",
+        "from {float(best_spacing(0.05)[2].split()[4]) / 1000:.1f} km"
+        "|to {float(best_spacing(0.4)[2].split()[4]) / 1000:.1f} km",
+    ],
+    "3": [
+        "`{(a := scr.compare(survey, designs)).rse.idxmax()}`."
+        "|{a.r.recaptures:.0f} recaptures of only {a.n.recaptures:.0f}",
+        "`{a.n.idxmax()}` detects the most|about {a.n.qp:.0f} animals|about {a.m.qp:.0f} movements",
+        "near {a.rse.precision:.0%}|near {search(seed=2)[2].rse:.0%}|grid's is {a.rse.grid:.0%}",
+    ],
+    "4": [
+        "from about {check()[1].summary['cv']:.0%}"
+        "|to about {round((b := check('clustered')[1].summary)['cv'], 1):.0%}"
+        "|only about {round(b['coverage'], 1):.0%}",
+        "10 occasions it is {power()[1][-4:-1]}|60 it is {power(60)[1][-4:-1]}",
+        "reach {(a := effort(6, 25))[1][-4:]}|reach {(b := effort(8, 10))[1][-4:]}"
+        "|costs {a[2].total:,.0f}|one {b[2].total:,.0f}|only {effort(6, 60)[1][-4:]}",
+    ],
+    "5": [
+        "from about {scr.predict_rse(survey, traps):.0%} to about "
+        "{scr.predict_rse(board.scenario.replace(sigma=1000).survey, traps):.0%}",
+        "to about {scr.predict_rse((a := board.scenario.replace(n_traps=25).design()).survey,"
+        " a.traps):.0%}.|falls to about "
+        "{scr.predict_rse((b := a.replace(occasions=30).design()).survey, b.traps):.0%}",
+        "{'hardly' * (abs(scr.predict_rse(survey, scr.Traps([traps.xy[0] + [200, 0], "
+        "*traps.xy[1:]])) - scr.predict_rse(survey, traps)) < 0.001) or 'much'} changes",
+    ],
+    "6": [
+        "at {sites()[1].split()[3]} of|hold {sites()[1].split()[7]}",
+        "about {'twice' if 0.8 < comparison.summary.relative_bias['AS-'] < 1.2 else '?'} the truth",
+        "RSE of {(a := scr.adaptive.plan(settings, 250, 250)).rse:.0%},|give {a.random_rse:.0%}"
+        "|{(b := scr.adaptive.plan(settings, 25, 250)).rse:.0%} against {b.random_rse:.0%}",
+    ],
+}
+MOVE = "from tests.notebooks.moving import move_everything\nprint(move_everything(Out.values()))"
+
+
+def read(number):
+    return nbformat.read(LESSONS[number], as_version=4)
+
+
+def test_the_lessons_are_stored_without_outputs():
+    assert LESSONS.keys() == ANSWERS.keys()
+    cells = [cell for number in LESSONS for cell in read(number).cells]
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
+
+
+def test_the_instructors_page_names_each_lesson_and_scenario():
+    from scrdesign_core.examples.lessons import LESSONS as SCENARIOS
+
+    page = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    assert re.findall(r"\.\./notebooks/(.+?)\)", page) == [path.name for path in LESSONS.values()]
+    assert [s.label for s in SCENARIOS.values() if f"*{s.label}*" not in page] == []
+
+
+@pytest.mark.parametrize("number", LESSONS)
+def test_a_lesson_runs_with_working_controls_and_right_answers(number, tmp_path):
+    notebook = read(number)
+    exercises = [cell.source for cell in notebook.cells if "<details>" in cell.source]
+    explorers = sum(cell.source.count("app.explore(") for cell in notebook.cells)
+    checks = [MOVE, *(f'print(f"""{words}""")' for words in ANSWERS[number])]
+    notebook.cells += map(nbformat.v4.new_code_cell, checks)
+    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}})
+    client.execute(env=private_environment(tmp_path))
+
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    moved, *answers = (
+        "".join(output.get("text", "") for output in cell.outputs).strip()
+        for cell in notebook.cells[-len(checks) :]
+    )
+    assert int(moved) == explorers
+    for exercise, answer in zip(exercises, answers, strict=True):
+        assert [words for words in answer.split("|") if words not in exercise] == []
