@@ -50,7 +50,7 @@ _WHY = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Abundance:
     """The expected number of activity centres in an area, with its 95% interval."""
 
@@ -60,7 +60,7 @@ class Abundance:
     upper: float
     area_km2: float
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return (
             f"{rounded(self.estimate)} animals in {area_text(self.area_km2)} "
             f"(SE {rounded(self.se)}, 95% interval {rounded(self.lower)} to {rounded(self.upper)})"

@@ -81,6 +81,9 @@ def test_sliders_update_their_own_maps_offline(notebook):
     first.get_by_role("button", name="Detection curve").click()
     expect(first.locator(".bk-Figure")).to_have_count(2)
 
+    second.get_by_role("tab", name="Adaptive").click()
+    expect(second.locator(".bk-Figure:visible").nth(1)).to_be_visible()
+
     explorer = notebook.run(3)
     explorer.get_by_role("slider", name="Side").press("ArrowRight")
     expect_traps(explorer, 16)

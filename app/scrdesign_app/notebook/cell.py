@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import panel as pn
-from bokeh.models import UIElement
+from bokeh.models.ui.ui_element import UIElement
 from panel.custom import JSComponent
 from panel.io.model import diff
 from panel.io.notebook import patch_inline_stylesheets, push

@@ -65,6 +65,9 @@ def _drawing(values: tuple[Any, ...], kind: str, surface: str | None, settings: 
         raise InputError("There is nothing to plot. Give a region, or a survey and its traps.")
     if given.keys() == {"detection"}:
         kind = "detection"
+    if given.keys() == {"survey", "traps"}:
+        # The map then shows all the habitat, and keeps its scale as the traps move.
+        given["area"] = StudyArea("The habitat", mask=given["survey"].mask)
     scenario = scenario_of(given).replace(**settings)
     if kind == "detection":
         return drawing_of(DetectionPlot, scenario)

@@ -1,6 +1,7 @@
 """Which plot shows which result."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -35,6 +36,16 @@ class _EffortPlot(RsePlot):
         self.figure.legend.visible = False
 
 
+def _without_present(kind: type[Any], method: str = "show") -> Callable[[Any], Drawing]:
+    """For a plot whose last key marks the dashboard's present choice, which a result lacks."""
+
+    def show(result: Any, plot: Any) -> None:
+        plot.figure.legend[0].items[-1].visible = False
+        getattr(plot, method)(result)
+
+    return lambda result: Drawing(kind, partial(show, result))
+
+
 def _power(evaluation: scr.Evaluation) -> Drawing:
     if evaluation.rse == float("inf"):
         raise scr.InputError("This design cannot estimate density, so it has no power to plot.")
@@ -52,13 +63,13 @@ _PLOTS: dict[type, dict[str, Callable[[Any], Drawing]]] = {
     scr.Evaluation: {"power": _power},
     scr.Simulation: {"estimates": lambda simulation: drawing_of(EstimatesPlot, simulation)},
     scr.OptimalSpacing: {
-        "precision": lambda best: Drawing(BestSpacingPlot, lambda plot: plot.show_spacing(best)),
+        "precision": _without_present(BestSpacingPlot, "show_spacing"),
         "counts": lambda best: drawing_of(CountsPlot, best),
     },
     scr.EffortCurve: {"precision": _effort},
     scr.adaptive.Plan: {
-        "precision": lambda plan: drawing_of(ThresholdPrecisionPlot, plan),
-        "cost": lambda plan: drawing_of(ThresholdCostPlot, plan),
+        "precision": _without_present(ThresholdPrecisionPlot),
+        "cost": _without_present(ThresholdCostPlot),
     },
     scr.adaptive.Comparison: {"errors": lambda result: drawing_of(AnalysisErrorsPlot, result)},
     pd.DataFrame: {"sites": _sites},

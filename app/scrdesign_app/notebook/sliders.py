@@ -80,7 +80,7 @@ class Explorer(Live):
             whole = all(isinstance(end, int) for end in spec) and to == int(to)
             self._set(name, int(to) if whole else to)
 
-        low, high, step = (*spec, None)[:3]
+        low, high, step = spec[0], spec[1], spec[2] if len(spec) == 3 else None
         return f.slider(
             name, label, value, slide, low=low, high=high, step=step, unit=unit, help=help
         )
@@ -156,9 +156,9 @@ def _checked(name: str, spec: Any) -> Any:
     if isinstance(spec, list) and spec:
         return spec
     if isinstance(spec, tuple) and len(spec) in (2, 3):
-        low, high, step = (*(checks.number(name, end) for end in spec), None)[:3]
-        if low < high and (low if step is None else step) > 0:
-            return tuple(end if isinstance(end, int) else float(end) for end in spec)
+        low, high, *step = (_number(name, end) for end in spec)
+        if low < high and (step[0] if step else low) > 0:
+            return (low, high, *step)
     raise InputError(
         f"The control for {name} is {spec!r}. Give (low, high, step) for a slider, (low, high) "
         "above 0 for one on a log scale, or a list for a menu."

@@ -1,7 +1,8 @@
 """One simulated survey on the map: every animal, and the traps at which each was detected."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Legend
+from bokeh.models import ColumnDataSource
+from bokeh.models.annotations.legends import Legend
 
 from scrdesign_core import DrawnSurvey, StudyArea, Traps
 
