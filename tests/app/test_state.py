@@ -1,0 +1,145 @@
+import threading
+
+import numpy as np
+import pytest
+
+import scrdesign_core as scr
+from scrdesign_app.jobs import Job, Scheduler
+from scrdesign_app.page import Dashboard
+from scrdesign_app.session import Session
+from scrdesign_app.state import State
+
+
+@pytest.fixture
+def state():
+    made = State()
+    made.wait()
+    made.change(search_options={"budget": 0.05})
+    made.wait()
+    yield made
+    made.close()
+
+
+def test_figures_follow_first_and_then_the_layout(state):
+    seen, start = [], state.picture.traps
+    state.param.watch(lambda event: seen.append(event.new), "picture")
+    state.change(sigma=900)
+    state.wait()
+    assert (seen[0].scenario.sigma, seen[0].traps, seen[0].progress) == (900, start, 0)
+    assert seen[-1].progress == 1
+    assert seen[-1].evaluation.rse < seen[0].evaluation.rse
+    for picture in seen:
+        assert picture.evaluation.counts == scr.expected_counts(picture.scenario.survey, picture.traps)
+    assert state.scenario.traps is seen[-1].traps
+
+
+def test_the_latest_change_wins(state):
+    for n_traps in range(20, 36):
+        state.change(n_traps=n_traps, sigma=50 * n_traps)
+    state.set_view(surface="pm")
+    state.wait()
+    assert (len(state.picture.traps), state.picture.scenario.sigma) == (35, 1750)
+    assert state.scenario.view["surface"] == "pm"
+
+
+@pytest.mark.parametrize("settings", [{"cell_size": 1}, {"min_distance": 30_000}])
+def test_a_change_that_fails_in_either_stage_is_taken_back(state, settings):
+    before = state.picture
+    with state.acting("control"):
+        state.change(**settings)
+    state.wait()
+    assert (state.message.control, state.message.is_error) == ("control", True)
+    assert (state.scenario.cell_size, state.scenario.min_distance) == (None, 0)
+    assert (state.picture.traps, state.picture.evaluation) == (before.traps, before.evaluation)
+
+
+def test_a_kept_layout_that_a_slider_replaces_can_be_had_back(state):
+    state.change(keep_layout=True)
+    kept = state.scenario.traps
+    state.change(n_traps=20)
+    state.wait()
+    assert (len(state.picture.traps), state.scenario.keep_layout) == (20, False)
+    state.undo()
+    state.wait()
+    assert (state.picture.traps, state.scenario.keep_layout) == (kept, True)
+
+
+@pytest.mark.parametrize("example", scr.examples.EXAMPLES)
+def test_every_slider_works_at_both_ends(example):
+    page = Dashboard(scr.examples.load(example).replace(search_options={"budget": 0.02}))
+    state = page.state
+    state.wait()
+    start = state.scenario
+    for key in ("sigma", "lambda0", "density", "n_traps", "occasions"):
+        spec = page.controls.field(key).spec
+        for value in (spec["low"], spec["high"]):
+            page.controls.act(key, value)
+            state.wait()
+            assert state.message is None
+            assert page.controls.field(key).spec["value"] == pytest.approx(value)
+            assert len(state.picture.traps) == state.scenario.n_traps
+            assert np.isfinite(state.picture.coverage.p).all()
+        state.open(start)
+        state.wait()
+
+
+@pytest.mark.parametrize(
+    ("key", "unit", "typed", "meant"),
+    [
+        ("sigma", "km", "2,5", 2500),
+        ("sigma", "km2", "18.82", 1000),  # π(2.448σ)²
+        ("lambda0", "g0", "0.5", np.log(2)),
+        ("density", "ha", "3", 300),
+    ],
+)
+def test_values_can_be_typed_in_other_units(key, unit, typed, meant):
+    page = Dashboard()
+    page.state.wait()
+    page.controls.act(f"{key}.unit", unit)
+    page.controls.act(key, typed)
+    assert getattr(page.state.scenario, key) == pytest.approx(meant, rel=1e-3)
+    page.controls.act(key, "1,500")
+    assert "not a plain number" in page.state.message.text
+    page.state.close()
+
+
+def test_an_error_in_one_task_is_one_users_message():
+    unlucky, other, results = Session(), Session(), []
+    unlucky.compute("task", lambda: 1 / 0, results.append)
+    other.compute("task", lambda: 42, results.append)
+    unlucky.wait()
+    other.wait()
+    assert "ZeroDivisionError" in unlucky.message.text
+    assert (other.message, results) == (None, [42])
+
+
+def test_closing_stops_a_task():
+    session, started, stopped = Session(), threading.Event(), threading.Event()
+
+    def endless():
+        try:
+            while True:
+                started.set()
+                yield 1
+        finally:
+            stopped.set()
+
+    session.run("task", endless, lambda _: None)
+    assert started.wait(30)
+    session.close()
+    assert stopped.wait(30)
+
+
+def test_users_take_turns_however_many_jobs_each_has():
+    scheduler, order = Scheduler(workers=1), []
+    gate, finished = threading.Event(), threading.Semaphore(0)
+
+    def submit(owner, steps):
+        scheduler.submit(Job(owner, steps, order.append, lambda _: finished.release()))
+
+    submit("gate", lambda: iter([gate.wait() and ""]))
+    for owner in "aaab":
+        submit(owner, lambda owner=owner: iter(owner * 4))
+    gate.set()
+    assert all(finished.acquire(timeout=30) for _ in range(5))
+    assert "".join(order)[:8] == "abababab"

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+import shapely
+
+import scrdesign_core as scr
+from scrdesign_core.model.steps import finish
+from scrdesign_core.scenarios import editing
+from scrdesign_core.scenarios.layers import with_layer
+
+PARK = scr.Region(shapely.box(780_000, 7_000_000, 800_000, 7_020_000), "EPSG:32735")
+STATIONS = scr.Traps([[785_000, 7_005_000], [790_000, 7_011_111]], ["007", "T01"], crs=PARK.crs)
+
+
+@pytest.fixture
+def park():
+    return with_layer(scr.examples.load(), "region", PARK, "Park")[0].replace(n_traps=12)
+
+
+def test_a_boundary_leaves_the_example_behind_but_keeps_the_animal(park):
+    assert (park.area.name, park.area.example, park.area.excluded) == ("Park", None, None)
+    assert park.lambda0 == scr.examples.load().lambda0
+
+
+@pytest.mark.parametrize("layout", ["optimised", "grid", "rotation"])
+def test_existing_stations_from_another_zone_line_up_and_stay(park, layout):
+    scenario = with_layer(park, "stations", STATIONS.to_crs(32736), "old")[0]
+    made = scenario.replace(layout=layout, criterion="min_nr").design()
+    assert made.traps.ids[:2] == ("007", "T01")
+    assert made.pinned == (0, 1)
+    assert np.allclose(made.traps.xy[:2], STATIONS.xy, atol=1e-3)
+    assert len(made.traps) == (22 if layout == "rotation" else 12)
+
+
+def test_a_layer_somewhere_else_is_refused_or_starts_a_new_area(park):
+    far = scr.Traps(STATIONS.xy - [0, 500_000], crs=PARK.crs)
+    with pytest.raises(scr.InputError, match="does not overlap"):
+        with_layer(park, "stations", far, "far")
+    moved, notes = with_layer(park, "sites", far, "far")
+    assert moved.area.region is None
+    assert "new area" in notes[0]
+
+
+def test_swapped_axes_are_offered_the_swap(park):
+    with pytest.raises(scr.InputError) as refusal:
+        with_layer(park, "sites", scr.Traps(STATIONS.xy[:, ::-1]), "swapped")
+    assert refusal.value.option == "swap_xy"
+
+
+def test_days_of_effort_become_occasions_and_stretch_with_the_survey(park):
+    traps = scr.Traps(STATIONS.xy, effort=[[4], [2]], crs=PARK.crs)
+    scenario = with_layer(park, "layout", traps, "own")[0]
+    assert scenario.traps.effort.tolist() == [[1, 1, 1, 1], [1, 1, 0, 0]]
+    assert scenario.replace(occasions=8).traps.effort.sum(axis=1).tolist() == [8, 4]
+
+
+def test_edits_keep_ids_and_pins_with_their_traps(park):
+    scenario = with_layer(park, "layout", STATIONS, "own")[0]
+    scenario = editing.toggle_pin(editing.add_trap(scenario, (795_000, 7_001_000)), 2)
+    assert scenario.traps.ids == ("007", "T01", "T02")
+    scenario = editing.delete_trap(scenario, 0)
+    assert (scenario.fixed.ids, scenario.n_traps, scenario.keep_layout) == (("T02",), 2, True)
+    with pytest.raises(scr.InputError, match="last trap"):
+        editing.delete_trap(editing.delete_trap(scenario, 0), 0)
+
+
+def test_more_pins_than_traps_is_refused(park):
+    scenario = with_layer(park, "stations", STATIONS, "old")[0].replace(n_traps=1)
+    with pytest.raises(scr.InputError, match="2 traps are pinned"):
+        finish(scenario.design_steps())
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"sigma": -1}, {"n_traps": 2.5}, {"criterion": "presicion"}, {"sgima": 1}, {"pinned": [3]},
+     {"density_effects": {"rain": 1}}, {"closed": "no"}, {"view": {"tab": []}}],
+)  # fmt: skip
+def test_bad_settings_are_refused(park, settings):
+    with pytest.raises(scr.InputError):
+        park.replace(**settings)
