@@ -1,30 +1,148 @@
-"""Design spatial capture-recapture surveys."""
+"""Design spatial capture-recapture surveys.
 
-import importlib.util
-from typing import Any
+The names here are the public API; docs/api.md describes them. Lengths are in metres, areas in km²
+and densities in animals per km².
+"""
 
-_FOLDERS = [
-    "model",
-    "inference",
-    "predict",
-    "search",
-    "simulation",
-    "planning",
-    "scenarios",
-    "files",
+from . import adaptive, examples, layouts
+from .files import (
+    Upload,
+    read_captures,
+    read_mask,
+    read_region,
+    read_strata,
+    read_trails,
+    read_traps,
+    write_captures,
+    write_coverage,
+    write_mask,
+    write_traps,
+)
+from .files.adaptive import adaptive_tables, read_index, read_site_captures
+from .files.scenario import read_scenario, write_scenario
+from .inference import Fit, fit
+from .model import (
+    DETECTORS,
+    SHAPES,
+    Captures,
+    Detection,
+    InputError,
+    Mask,
+    Region,
+    Survey,
+    Telemetry,
+    Trails,
+    Traps,
+)
+from .planning import (
+    Costs,
+    best_for_budget,
+    clusters_needed,
+    compare,
+    detectable_change,
+    occasions_needed,
+    optimal_spacing,
+    power,
+    route,
+    rse_by_occasions,
+    rse_by_traps,
+    rse_needed,
+    sensitivity,
+    standard_designs,
+    survey_cost,
+    traps_needed,
+)
+from .predict import Evaluation, coverage, evaluate, expected_counts, predict_rse
+from .scenarios import Scenario, StudyArea
+from .search import (
+    CRITERIA,
+    METHODS,
+    Constraints,
+    Design,
+    best_grid,
+    optimize,
+    optimize_steps,
+    score,
+)
+from .simulation import (
+    POPULATIONS,
+    Population,
+    Simulation,
+    draw_survey,
+    simulate,
+    simulate_steps,
+    sweep,
+)
+
+__all__ = [
+    "CRITERIA",
+    "DETECTORS",
+    "METHODS",
+    "POPULATIONS",
+    "SHAPES",
+    "Captures",
+    "Constraints",
+    "Costs",
+    "Design",
+    "Detection",
+    "Evaluation",
+    "Fit",
+    "InputError",
+    "Mask",
+    "Population",
+    "Region",
+    "Scenario",
+    "Simulation",
+    "StudyArea",
+    "Survey",
+    "Telemetry",
+    "Trails",
+    "Traps",
+    "Upload",
+    "adaptive",
+    "adaptive_tables",
+    "best_for_budget",
+    "best_grid",
+    "clusters_needed",
+    "compare",
+    "coverage",
+    "detectable_change",
+    "draw_survey",
+    "evaluate",
+    "examples",
+    "expected_counts",
+    "fit",
+    "layouts",
+    "occasions_needed",
+    "optimal_spacing",
+    "optimize",
+    "optimize_steps",
+    "power",
+    "predict_rse",
+    "read_captures",
+    "read_index",
+    "read_mask",
+    "read_region",
+    "read_scenario",
+    "read_site_captures",
+    "read_strata",
+    "read_trails",
+    "read_traps",
+    "route",
+    "rse_by_occasions",
+    "rse_by_traps",
+    "rse_needed",
+    "score",
+    "sensitivity",
+    "simulate",
+    "simulate_steps",
+    "standard_designs",
+    "survey_cost",
+    "sweep",
+    "traps_needed",
+    "write_captures",
+    "write_coverage",
+    "write_mask",
+    "write_scenario",
+    "write_traps",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    if name in ("layouts", "adaptive", "examples"):
-        return importlib.import_module(f"{__name__}.{name}")
-    if name in ("read_index", "read_site_captures", "adaptive_tables"):
-        return getattr(importlib.import_module(f"{__name__}.files.adaptive"), name)
-    if name in ("read_scenario", "write_scenario"):
-        return getattr(importlib.import_module(f"{__name__}.files.scenario"), name)
-    for folder in _FOLDERS:
-        if importlib.util.find_spec(f"{__name__}.{folder}"):
-            module = importlib.import_module(f"{__name__}.{folder}")
-            if name in getattr(module, "__all__", ()):
-                return getattr(module, name)
-    raise AttributeError(name)

@@ -25,6 +25,7 @@ class Picture:
     coverage: Coverage
     second: Evaluation | None
     canvas: Canvas
+    notes: list[str]
     progress: float = 1.0
     search: Design | None = None
 
@@ -39,7 +40,8 @@ def picture_of(scenario: Scenario, progress: float = 1.0, search: Design | None 
         evaluate(survey, traps, fixed_n=scenario.fixed_n),
         coverage(survey, traps),
         evaluate(second, traps, fixed_n=scenario.fixed_n) if second else None,
-        canvas_for(survey.mask, scenario.sites),
+        canvas_for(scenario),
+        scenario.notes,
         progress,
         search,
     )

@@ -37,7 +37,7 @@ _example_lock = threading.Lock()
 
 
 class State(Session):
-    scenario: Scenario = param.Parameter()
+    scenario: Scenario = param.Parameter(None)  # type: ignore[assignment]
     picture: Picture | None = param.Parameter(None)  # type: ignore[assignment]
     best_grid: tuple[Picture, float | None] | None = param.Parameter(  # type: ignore[assignment]
         None, doc="The picture for which a grid was sought, and the best one's RSE if any fits"
@@ -249,7 +249,9 @@ def _best_grid_rse(scenario: Scenario) -> float | None:
     if scenario.n_traps > len(scenario.sites):
         return None
     grid = best_grid(scenario.survey, scenario.sites, scenario.n_traps, scenario.constraints)
-    return grid and predict_rse(scenario.survey, grid.traps, fixed_n=scenario.fixed_n)
+    if grid is None:
+        return None
+    return predict_rse(scenario.survey, grid.traps, fixed_n=scenario.fixed_n)
 
 
 def example_picture(name: str) -> Picture:

@@ -2,7 +2,6 @@
 
 from .geotiff import coverage_bytes
 from .output import check_output, write_atomically
-from .overlap import Mismatch, find_mismatch
 from .reading import (
     Reading,
     load,
@@ -28,14 +27,12 @@ from .writing import (
 
 __all__ = [
     "TRAP_FORMATS",
-    "Mismatch",
     "Reading",
     "Upload",
     "captures_bytes",
     "check_output",
     "coverage_bytes",
     "export_notes",
-    "find_mismatch",
     "load",
     "mask_bytes",
     "read_captures",

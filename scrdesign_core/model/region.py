@@ -43,8 +43,11 @@ class Region(_Geometry):
     """An area, from shapely polygons in metres. Overlaps are merged and crossed edges repaired."""
 
     def __post_init__(self) -> None:
-        parts = shapely.make_valid(_parts(self._flat("the region"), 2), method="structure")
-        merged = shapely.union_all([polygon for part in parts for polygon in _parts(part, 2)])
+        merged = self._flat("the region")
+        # A sound outline keeps its vertices, so that saving and opening changes nothing.
+        if not (isinstance(merged, shapely.Polygon | shapely.MultiPolygon) and merged.is_valid):
+            parts = shapely.make_valid(_parts(merged, 2), method="structure")
+            merged = shapely.union_all([polygon for part in parts for polygon in _parts(part, 2)])
         if merged.area == 0:
             raise InputError("The region encloses no area. Give at least one closed polygon.")
         self._store(geometry=merged, crs=checked_crs(self.crs))

@@ -46,7 +46,9 @@ class Precision:
             )
 
     def of(self, survey: Survey, traps: Traps) -> float:
-        rse = predict_rse(survey, traps, self.method, fixed_n=self.fixed_n)
+        return self.inflated(predict_rse(survey, traps, self.method, fixed_n=self.fixed_n))
+
+    def inflated(self, rse: float) -> float:
         return rse * math.sqrt(self.overdispersion)
 
     def floor(self, animals: float) -> float:

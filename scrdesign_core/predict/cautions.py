@@ -57,8 +57,8 @@ def sample_cautions(survey: Survey, traps: Traps, counts: Counts) -> Iterator[Ca
     if counts.m < _FEWEST_MOVEMENTS:
         yield Caution(
             "few_movements",
-            f"Expect {math.floor(counts.m * 10) / 10:.1f} movements between traps. With fewer "
-            f"than {_FEWEST_MOVEMENTS}, the estimate of σ {rests}. Use more traps or occasions, "
+            f"Expect {min(counts.m, _FEWEST_MOVEMENTS - 0.1):.1f} movements between traps. With "
+            f"fewer than {_FEWEST_MOVEMENTS}, the estimate of σ {rests}. Use more traps or occasions, "
             "or put the traps closer together.",
             fatal,
         )

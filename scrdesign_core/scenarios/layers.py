@@ -11,9 +11,9 @@ from ..model.errors import InputError
 from ..model.mask import Mask
 from ..model.projection import lined_up
 from ..model.region import Region
-from ..model.text import length_text
 from ..model.traps import Traps
 from .area import StudyArea
+from .overlap import Mismatch, find_mismatch
 from .scenario import OPTIMISED, OWN, Scenario
 
 
@@ -37,6 +37,7 @@ ROLES = {
 }
 # Any of these is enough for a study area.
 _FOUNDING = ("region", "sites", "mask", "layout")
+_PROBES = 1000
 
 
 def founded_on(role: str, layer: Any, name: str, sigma: float | None = None) -> Scenario:
@@ -56,18 +57,16 @@ def with_layer(
     A boundary, sites, mask or layout that lies elsewhere starts a new area called ``name``.
     """
     area, notes = scenario.area, []
-    apart = _distance_apart(area, layer)
-    if role in _FOUNDING and may_move and (apart or (area.example and role != "layout")):
+    apart = _mismatch(area, layer)
+    is_founding = may_move and role in _FOUNDING
+    if apart and apart.swap_fixes and not (is_founding and area.example):
+        raise InputError(f"{name}: {apart.message}", option="swap_xy", choices=["yes"])
+    if is_founding and (apart or (area.example and role != "layout")):
         if not area.example:
-            notes.append(f"It lies {length_text(apart)} from {area.name}, so it starts a new area.")
+            notes.append(f"It lies away from {area.name}, so it starts a new area.")
         scenario = moved_to(scenario, founded_on(role, layer, name, scenario.sigma).area)
     elif apart:
-        raise InputError(
-            f"The {ROLES[role].label} in {name} and the study area are {length_text(apart)} "
-            "apart. Upload the boundary first, or check the file's coordinate system, its units, "
-            "and that x and y are not swapped.",
-            option="crs",
-        )
+        raise InputError(f"{name}: {apart.message} Give the boundary first.", option="crs")
     if role in ("layout", "stations"):
         return _with_traps(scenario, layer, role, notes), notes
     if role == "sites" and layer.effort is not None:
@@ -76,6 +75,7 @@ def with_layer(
     if role == "covariates":
         if not layer.covariates:
             raise InputError(f"{name} holds positions but no values. Add a covariate column.")
+        notes += _gaps(scenario.area, layer)
         layer = (*scenario.area.covariates, layer)
     changed = with_area(scenario, **{role: layer})
     return (changed.replace(trail_distance=0.0) if role == "trails" else changed), notes
@@ -140,19 +140,18 @@ def _with_traps(scenario: Scenario, traps: Traps, role: str, notes: list[str]) -
     )
 
 
-def _distance_apart(area: StudyArea, layer: Any) -> float:
-    """Metres between a layer and the area; 0 where they overlap or are near neighbours."""
-    parts = list(layer.values()) if isinstance(layer, dict) else [layer]
-    xy = np.vstack(
-        [
-            p.xy if isinstance(p, Traps | Mask) else shapely.get_coordinates(p.geometry)
-            for p in parts
-        ]
-    )
-    try:
-        xy = lined_up(xy, parts[0].crs, area.crs)
-    except InputError:  # too far round the Earth for the area's projection
-        return 1e7
-    outline = area.outline.geometry
-    apart = shapely.box(*xy.min(axis=0), *xy.max(axis=0)).distance(outline.envelope)
-    return apart if apart > np.sqrt(outline.area) / 2 else 0.0
+def _mismatch(area: StudyArea, layer: Any) -> Mismatch | None:
+    """None if the layer, or any stratum, overlaps the area or is its near neighbour."""
+    near = np.sqrt(area.outline.geometry.area) / 2
+    parts = layer.values() if isinstance(layer, dict) else [layer]
+    found = [find_mismatch(part, area.outline) for part in parts]
+    return found[0] if all(each and each.distance > near for each in found) else None
+
+
+def _gaps(area: StudyArea, grid: Mask) -> list[str]:
+    """A note if a grid of covariates leaves part of the area without values of its own."""
+    spacing = np.sqrt(area.outline.geometry.area / _PROBES)
+    probes = lined_up(Traps.within(area.outline, spacing).xy, area.crs, grid.crs)
+    missed = 1 - grid.contains(probes).mean()
+    note = f"It misses {missed:.0%} of the area, where the nearest cell's values are used."
+    return [note] if missed > 0.02 else []

@@ -1,6 +1,7 @@
 """Whether a layout that no search made obeys a scenario's constraints."""
 
 from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from ..model.text import counted, length_text
 from ..model.traps import Traps
 from ..predict.cautions import Caution
 from ..predict.geometry import nearest_distances
-from .scenario import Scenario
+
+if TYPE_CHECKING:
+    from .scenario import Scenario
 
 _SAME_PLACE = 1e-3  # metres
 
@@ -23,7 +26,7 @@ def coinciding(traps: Traps, others: Traps | None) -> Bools:
     return KDTree(others.xy).query(traps.xy)[0] < _SAME_PLACE
 
 
-def breaches(scenario: Scenario, traps: Traps) -> Iterator[Caution]:
+def breaches(scenario: "Scenario", traps: Traps) -> Iterator[Caution]:
     """Breaches of the excluded ground, least distance and strata. Pinned traps go anywhere."""
     rules, excluded = scenario.constraints, scenario.area.excluded
     free = ~coinciding(traps, scenario.fixed)
@@ -37,7 +40,7 @@ def breaches(scenario: Scenario, traps: Traps) -> Iterator[Caution]:
         yield Caution("stratum_short", f"Not every stratum holds {least}.")
 
 
-def _traps_per_stratum(scenario: Scenario, traps: Traps) -> Ints:
+def _traps_per_stratum(scenario: "Scenario", traps: Traps) -> Ints:
     from scipy.spatial import KDTree
 
     rules, sites = scenario.constraints, scenario.sites

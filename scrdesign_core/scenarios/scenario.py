@@ -19,12 +19,12 @@ from ..model.mask import Mask
 from ..model.region import Region
 from ..model.steps import finish
 from ..model.survey import DETECTORS, Survey, Telemetry
-from ..model.text import counted
 from ..model.traps import Traps
 from ..planning import Costs
 from ..search import CRITERIA, METHODS, Constraints
 from . import resolution
 from .area import StudyArea
+from .rules import breaches
 from .settings import (
     at_least,
     below_one,
@@ -32,6 +32,7 @@ from .settings import (
     mapping_of,
     of_kind,
     one_of,
+    one_or_more,
     one_or_two,
     pair,
     plain,
@@ -104,7 +105,7 @@ class Scenario(Value):
     base: tuple[float, float] | None = setting(None, pair, "The base")
     target_rse: float = setting(0.15, fraction, "The target RSE")
     longest_survey: int | None = setting(None, whole, "The longest survey")
-    overdispersion: float = setting(1.0, positive, "The overdispersion factor")
+    overdispersion: float = setting(1.0, one_or_more, "The overdispersion factor")
     alpha: float = setting(0.05, fraction, "The significance level")
     sides: int = setting(2, one_or_two, "The number of sides of the test")
     designs: Mapping[str, Traps] = setting({}, mapping_of(of_kind(Traps)), "A named design")
@@ -228,17 +229,13 @@ class Scenario(Value):
             "cell_size": self.survey.mask.spacing,
         }
 
-    @property
+    @cached_property
     def notes(self) -> list[str]:
-        """What was decided for the user that they should know of."""
-        notes = []
-        if self.window:
-            notes.append(resolution.window_note(self.area, self.window, self.sigma))
-        if self.traps and self.area.excluded:
-            barred = int(self.area.excluded.contains(self.traps.xy).sum())
-            notes += [f"Excluded ground holds {counted(barred, 'trap')}."] * bool(barred)
-        if self.layout != OPTIMISED and (self.min_distance or self.constraints.strata):
-            notes.append("The least distance and the strata hold only for optimised layouts.")
+        """What was decided for the user, and any constraint that the layout breaks."""
+        notes = [resolution.window_note(self.area, self.window, self.sigma)] if self.window else []
+        if self.traps and (self.keep_layout or self.layout != OPTIMISED):
+            why = "Constraints bind only a layout that is optimised and not kept."
+            notes += [f"{breach.message} {why}" for breach in breaches(self, self.traps)]
         return notes
 
     @cached_property

@@ -42,6 +42,12 @@ def below_one(name: str, value: Any) -> float:
     return 0.0 if value == 0 else checks.fraction(name, value)
 
 
+def one_or_more(name: str, value: Any) -> float:
+    if checks.number(name, value) < 1:
+        raise InputError(f"{name} is {value:g}. Give 1 or more.")
+    return float(value)
+
+
 def one_or_two(name: str, value: Any) -> int:
     if checks.whole(name, value) > 2:
         raise InputError(f"{name} is {value}. Give 1 or 2.")

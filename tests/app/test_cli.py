@@ -31,11 +31,15 @@ def test_design_then_evaluate_agree_with_the_library(park):
     mask = scr.Mask.around(traps, 7500, 500)
     survey = scr.Survey(mask, scr.Detection("HHN", lambda0=0.1, sigma=1500), 0.08, occasions=10)
     for result in (made, run(f"evaluate c.csv {ANIMAL} --json").json):
-        assert result["counts"]["n"] == pytest.approx(scr.expected_counts(survey, traps).n, rel=1e-3)
+        assert result["counts"]["n"] == pytest.approx(
+            scr.expected_counts(survey, traps).n, rel=1e-3
+        )
         assert result["rse"] == pytest.approx(scr.predict_rse(survey, traps), rel=0.01)
     again = run("design s.json --json").json
     assert (again["traps"], again["rse"]) == (made["traps"], made["rse"])
-    assert run("evaluate s.json --density 0.32 --json").json["rse"] == pytest.approx(made["rse"] / 2)
+    assert run("evaluate s.json --density 0.32 --json").json["rse"] == pytest.approx(
+        made["rse"] / 2
+    )
 
 
 def test_the_table_says_what_was_understood_and_assumed():
@@ -112,4 +116,6 @@ def test_the_core_and_the_command_load_no_heavy_library_up_front():
     heavy = "panel", "bokeh", "pandas", "rasterio", "pyogrio", "emcee", "datashader", "matplotlib"
     code = f"import sys, scrdesign_app.cli; print([m for m in {heavy} if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], env=ENVIRONMENT).strip() == b"[]"
-    assert subprocess.check_output([*COMMAND, "--version"], env=ENVIRONMENT).startswith(b"scrdesign")
+    assert subprocess.check_output([*COMMAND, "--version"], env=ENVIRONMENT).startswith(
+        b"scrdesign"
+    )

@@ -29,7 +29,9 @@ def test_figures_follow_first_and_then_the_layout(state):
     assert seen[-1].progress == 1
     assert seen[-1].evaluation.rse < seen[0].evaluation.rse
     for picture in seen:
-        assert picture.evaluation.counts == scr.expected_counts(picture.scenario.survey, picture.traps)
+        assert picture.evaluation.counts == scr.expected_counts(
+            picture.scenario.survey, picture.traps
+        )
     assert state.scenario.traps is seen[-1].traps
 
 

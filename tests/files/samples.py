@@ -15,6 +15,7 @@ import rasterio
 import shapely
 
 import scrdesign_core as scr
+from scrdesign_core import files
 
 UTM = "EPSG:32736"
 XY = [[440_000.5, 6_930_000.25], [441_000.0, 6_930_400.0], [440_300.0, 6_931_200.0]]
@@ -26,7 +27,7 @@ def text(content, name="file.txt"):
 
 
 def load(kind, content, **options):
-    return scr.load(kind, text(content) if isinstance(content, str) else content, **options)
+    return files.load(kind, text(content) if isinstance(content, str) else content, **options)
 
 
 def refusal(kind, content, match=None, **options):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import scrdesign_core as scr
+from scrdesign_core import files
 from scrdesign_core.files.tables import read_table
 from tests.published import SHARED, needs_shared
 
@@ -28,8 +29,8 @@ pytestmark = needs_shared
 def read(entry, source):
     options = dict(entry["options"])
     if "traps" in options:
-        options["traps"] = scr.load("traps", FOLDER / options["traps"]).value
-    return scr.load(entry["kind"], source, **options).value
+        options["traps"] = files.load("traps", FOLDER / options["traps"]).value
+    return files.load(entry["kind"], source, **options).value
 
 
 @pytest.mark.parametrize("entry", MANIFEST, ids=lambda entry: entry["file"])
@@ -46,7 +47,7 @@ def test_real_sessions_are_listed_and_an_empty_one_keeps_its_length():
     with pytest.raises(scr.InputError, match="scrammysix") as caught:
         scr.read_captures(FOLDER / "dunnart_captures.txt", traps)
     assert (caught.value.option, len(caught.value.choices)) == ("session", 12)
-    empty = scr.load(
+    empty = files.load(
         "captures", FOLDER / "dunnart_captures.txt", traps=traps, session="campbellsfour"
     )
     assert (len(empty.value), empty.occasions) == (0, 3)

@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 import scrdesign_core as scr
+from scrdesign_core import files
 from tests.files.samples import (
     UTM,
     XY,
@@ -161,11 +162,12 @@ def test_limits(monkeypatch):
 
 
 def real_files():
-    files = [
-        scr.Upload(f"a{f.suffix}", scr.traps_bytes(TRAPS, n)) for n, f in scr.TRAP_FORMATS.items()
+    written = [
+        scr.Upload(f"a{f.suffix}", files.traps_bytes(TRAPS, n))
+        for n, f in files.TRAP_FORMATS.items()
     ]
     return [
-        *files,
+        *written,
         zipped(shapefile([PARK], name=["park"]), method=zipfile.ZIP_STORED),
         geojson([shapely.box(32, -27, 32.1, -26.9)]),
         geotiff(np.ones((4, 4), "float32"), XY[0], (30, 30)),
@@ -193,7 +195,7 @@ def test_damaged_and_wrong_files_give_a_reading_or_one_input_error(kind):
     for upload in real_files():
         for version in [upload, *(damaged(upload, random) for _ in range(8))]:
             try:
-                scr.load(kind, version, traps=TRAPS)
+                files.load(kind, version, traps=TRAPS)
             except scr.InputError:
                 refused += 1
     assert refused > 20

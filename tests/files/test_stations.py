@@ -6,6 +6,8 @@ import shapely
 from numpy.testing import assert_allclose, assert_array_equal
 
 import scrdesign_core as scr
+from scrdesign_core import files
+from scrdesign_core.scenarios.overlap import find_mismatch
 from tests.files.samples import (
     GEOD,
     UTM,
@@ -118,9 +120,9 @@ def test_a_swap_is_offered_for_an_impossible_latitude():
 def test_a_layer_that_misses_the_region_says_whether_a_swap_would_fix_it():
     park = scr.Region(shapely.MultiPoint(XY).buffer(2000), UTM)
     for swapped in (table("id,lon,lat", *LONLAT.T[::-1]), table("id,y,x", *np.transpose(XY))):
-        assert scr.find_mismatch(traps(swapped), park).swap_fixes
-        assert scr.find_mismatch(traps(swapped, swap_xy=True), park) is None
-    assert not scr.find_mismatch(scr.Traps(XY, crs="EPSG:32735"), park).swap_fixes
+        assert find_mismatch(traps(swapped), park).swap_fixes
+        assert find_mismatch(traps(swapped, swap_xy=True), park) is None
+    assert not find_mismatch(scr.Traps(XY, crs="EPSG:32735"), park).swap_fixes
 
 
 def test_utm_beside_degrees():
@@ -241,7 +243,7 @@ def test_camtrap_dp_in_its_zip_with_no_ones_name():
     assert reading.value.ids == ("Ford", "Oak")
     assert reading.value.effort.tolist() == [[0.75, 1, 0.75], [0, 0, 1]]
     assert list(reading.value.covariates) == ["habitat"]
-    assert b"PERSON" not in scr.traps_bytes(reading.value, "csv") + str(reading).encode()
+    assert b"PERSON" not in files.traps_bytes(reading.value, "csv") + str(reading).encode()
 
 
 def test_one_id_at_two_places_is_asked_about():
@@ -289,7 +291,7 @@ def test_a_workbook_with_captures_and_dates():
     )
     read = traps(book)
     assert (read.ids, read.effort.tolist()) == (("5",), [[0.5, 1, 0.25]])
-    assert scr.load("captures", book, traps=read).value.occasion.tolist() == [1]
+    assert files.load("captures", book, traps=read).value.occasion.tolist() == [1]
 
 
 def test_garmin_waypoints_without_their_tracks():

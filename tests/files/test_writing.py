@@ -12,6 +12,7 @@ import rasterio
 from numpy.testing import assert_allclose, assert_array_equal
 
 import scrdesign_core as scr
+from scrdesign_core import files
 from tests.files.samples import UTM, XY, converted, load, lonlat, refusal
 
 AWKWARD = [
@@ -40,7 +41,7 @@ def sample(crs=UTM, ids=AWKWARD):
 
 
 def back(traps, format, **options):
-    return load("traps", scr.Upload("file", scr.traps_bytes(traps, format)), **options).value
+    return load("traps", scr.Upload("file", files.traps_bytes(traps, format)), **options).value
 
 
 def assert_same_attributes(read, traps):
@@ -84,12 +85,12 @@ def test_files_for_r_read_back(format, units):
 def test_the_layout_of_files_for_r():
     traps = scr.Traps(XY[:2], ["a b", "a-b"], [[0, 1], [1, 1]], {"cover": ["tall grass", "bush"]})
     with pytest.warns(UserWarning, match=r"a b to a-b\.2"):
-        lines = scr.traps_bytes(traps, "secr").decode().splitlines()
+        lines = files.traps_bytes(traps, "secr").decode().splitlines()
     assert [line for line in lines if not line.startswith("#")] == [
         "a-b.2 440000.5 6930000.25 01 / tall-grass",
         "a-b 441000 6930400 11 / bush",
     ]
-    assert scr.traps_bytes(traps, "oscr").splitlines()[2] == b"a-b,441,6930.4,1,1,/,bush"
+    assert files.traps_bytes(traps, "oscr").splitlines()[2] == b"a-b,441,6930.4,1,1,/,bush"
 
 
 def test_covariates_with_reserved_names_do_not_move_the_traps():
@@ -102,7 +103,7 @@ def test_covariates_with_reserved_names_do_not_move_the_traps():
 
 
 def test_a_station_moved_in_only_one_pair_of_columns_is_asked_about():
-    edited = scr.traps_bytes(scr.Traps(XY, crs=UTM), "csv").decode().replace("441000", "441200")
+    edited = files.traps_bytes(scr.Traps(XY, crs=UTM), "csv").decode().replace("441000", "441200")
     assert refusal("traps", edited, "row 3").choices == ("x", "longitude")
     assert load("traps", edited, x_column="x").value.xy[1, 0] == 441_200
     assert_allclose(load("traps", edited, x_column="longitude").value.xy, XY, atol=2e-3, rtol=0)
@@ -110,23 +111,23 @@ def test_a_station_moved_in_only_one_pair_of_columns_is_asked_about():
 
 def test_text_is_never_a_formula():
     frame = pd.DataFrame({"=name": AWKWARD, "value": [-1.5, np.nan, np.inf] * 4})
-    for data in (scr.traps_bytes(sample(), "xlsx"), scr.table_bytes(frame, "xlsx")):
+    for data in (files.traps_bytes(sample(), "xlsx"), files.table_bytes(frame, "xlsx")):
         sheet = openpyxl.load_workbook(io.BytesIO(data)).active
         assert {cell.data_type for row in sheet for cell in row if cell.value} == {"s", "n"}
         assert [cell.value for cell in sheet["A"][1:]] == AWKWARD
-    rows = list(csv.reader(io.StringIO(scr.table_bytes(frame, "csv").decode("utf-8-sig"))))
+    rows = list(csv.reader(io.StringIO(files.table_bytes(frame, "csv").decode("utf-8-sig"))))
     assert not any(row[0].startswith(tuple("=+-@")) for row in rows)
     assert [row[1] for row in rows[1:4]] == ["-1.5", "", "inf"]
 
 
 def test_a_table_keeps_an_index_of_labels():
-    assert scr.table_bytes(pd.DataFrame({"se": [2]}, ["sigma"])) == b"index,se\r\nsigma,2\r\n"
+    assert files.table_bytes(pd.DataFrame({"se": [2]}, ["sigma"])) == b"index,se\r\nsigma,2\r\n"
 
 
 def test_gpx_holds_waypoints_then_the_route():
     traps = scr.Traps(XY, crs=UTM)
     stops = [[439_000, 6_930_000], XY[2], XY[0]]
-    root = ElementTree.fromstring(scr.traps_bytes(traps, "gpx", route=stops))
+    root = ElementTree.fromstring(files.traps_bytes(traps, "gpx", route=stops))
     assert [child.tag for child in root] == [GPX + "wpt"] * 3 + [GPX + "rte"]
     points = list(root.iter(GPX + "rtept"))
     assert [point.findtext(GPX + "name") for point in points] == ["Via1", "T03", "T01"]
@@ -135,7 +136,7 @@ def test_gpx_holds_waypoints_then_the_route():
 
 
 def test_geojson_is_longitude_and_latitude_only():
-    document = json.loads(scr.traps_bytes(sample(), "geojson"))
+    document = json.loads(files.traps_bytes(sample(), "geojson"))
     assert "crs" not in document
     assert_allclose([f["geometry"]["coordinates"] for f in document["features"]], lonlat(sample()))
 
@@ -146,7 +147,9 @@ def test_gps_names_that_collide_when_cut_are_kept_with_a_warning():
         assert back(traps, "gpx").ids == traps.ids
 
 
-@pytest.mark.parametrize("format", [n for n, known in scr.TRAP_FORMATS.items() if known.needs_crs])
+@pytest.mark.parametrize(
+    "format", [n for n, known in files.TRAP_FORMATS.items() if known.needs_crs]
+)
 def test_a_failed_write_leaves_the_old_file(format, tmp_path):
     path = tmp_path / f"old.{format}"
     path.write_text("old")
@@ -166,7 +169,7 @@ def test_a_full_disk_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
     (path := tmp_path / "old.csv").write_text("old")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(scr.InputError, match="No space left"):
-        scr.write_atomically(path, b"new")
+        files.write_atomically(path, b"new")
     assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["old.csv"])
 
 
@@ -181,7 +184,7 @@ def test_a_full_disk_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
 )
 def test_a_bad_output_path_is_caught_without_writing(name, message, tmp_path):
     with pytest.raises(scr.InputError, match=message):
-        scr.trap_format(tmp_path / name)
+        files.trap_format(tmp_path / name)
     assert not os.listdir(tmp_path)
 
 
@@ -205,7 +208,7 @@ def test_captures_for_secr(tmp_path):
     assert path.read_text().splitlines()[1:] == ["1 1 3 by-gate", "1 1 3 by-gate", "1 2 1 C"]
     assert scr.read_captures(path, traps).trap.tolist() == [0, 0, 2]
     scr.write_captures(scr.Captures([], [], []), traps, path, occasions=6)
-    assert scr.load("captures", path, traps=traps).occasions == 6
+    assert files.load("captures", path, traps=traps).occasions == 6
 
 
 @pytest.mark.parametrize("angle", [0, 0.3])
@@ -222,4 +225,4 @@ def test_coverage_lies_under_its_cells(angle, tmp_path):
     assert_allclose(values, read.xy - XY[0], atol=72 if angle else 1e-3, rtol=0)
     assert len(read) == pytest.approx(len(mask), rel=0.02 if angle else 0)
     with pytest.raises(scr.InputError, match="one value for each"):
-        scr.coverage_bytes(mask, east[1:])
+        files.coverage_bytes(mask, east[1:])

@@ -6,6 +6,7 @@ import shapely
 
 import scrdesign_core as scr
 from scrdesign_core import layouts
+from scrdesign_core.planning import standard_designs_steps
 from tests.layouts.areas import SIGMA, SITES, SURVEY, survey_of
 
 GRID = layouts.grid(6, 6, SIGMA)
@@ -66,7 +67,7 @@ def test_g0_stays_below_one():
 def test_standard_designs_skip_what_cannot_be_made_and_say_why():
     survey = replace(SURVEY, occasions=1)
     names = ["grid", "rotation", "best_grid", "qp"]
-    steps = list(scr.standard_designs_steps(survey, SITES, 12, names=names, budget=0.05))
+    steps = list(standard_designs_steps(survey, SITES, 12, names=names, budget=0.05))
     made = steps[-1]
     assert list(made.designs) == ["Square grid", "Best grid", scr.CRITERIA["qp"].label]
     assert {len(traps) for traps in made.designs.values()} == {12}

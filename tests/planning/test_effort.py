@@ -6,6 +6,13 @@ import pytest
 
 import scrdesign_core as scr
 from scrdesign_core import layouts
+from scrdesign_core.planning import (
+    best_for_budget_steps,
+    occasions_needed_steps,
+    rse_by_occasions_steps,
+    rse_by_traps_steps,
+    traps_needed_steps,
+)
 from tests.layouts.areas import PARK, SIGMA, SITES, SURVEY, places, survey_of
 
 
@@ -28,7 +35,7 @@ def streamed(steps):
 
 
 def test_each_number_of_traps_is_arranged_afresh_or_skipped():
-    steps = scr.rse_by_traps_steps(
+    steps = rse_by_traps_steps(
         SURVEY, SITES, [40, 20, 400], "grid", region=PARK, spacing=2 * SIGMA, overdispersion=2.25
     )
     curve = streamed(steps)
@@ -38,7 +45,7 @@ def test_each_number_of_traps_is_arranged_afresh_or_skipped():
 
 def test_each_number_of_traps_is_optimised_afresh():
     settings = {"seed": 3, "budget": 0.05}
-    curve = streamed(scr.rse_by_traps_steps(SURVEY, SITES, [8, 12], "min_nr", **settings))
+    curve = streamed(rse_by_traps_steps(SURVEY, SITES, [8, 12], "min_nr", **settings))
     alone = scr.optimize(SURVEY, SITES, 12, "min_nr", **settings)
     assert places(curve.designs[12]) == places(alone.traps)
 
@@ -52,7 +59,7 @@ def test_a_function_may_make_the_layouts_of_a_shortened_survey():
 def test_a_rotation_keeps_its_blocks_as_the_survey_lengthens():
     stations = grid(40)
     curve = streamed(
-        scr.rse_by_occasions_steps(
+        rse_by_occasions_steps(
             SURVEY, layouts.rotation(stations, 2, 10), [4, 24, 50], longest_survey=30
         )
     )
@@ -66,14 +73,14 @@ def test_a_rotation_keeps_its_blocks_as_the_survey_lengthens():
 
 @pytest.mark.parametrize("target", [0.16, 0.25, 0.6])
 def test_one_trap_fewer_than_needed_misses_the_target(target):
-    needed = streamed(scr.traps_needed_steps(SURVEY, SITES, target, "grid", region=PARK))
+    needed = streamed(traps_needed_steps(SURVEY, SITES, target, "grid", region=PARK))
     assert needed.reached
     assert rse(needed.n_traps) == needed.rse <= target < rse(needed.n_traps - 1)
 
 
 @pytest.mark.parametrize("target", [0.16, 0.3])
 def test_one_occasion_fewer_than_needed_misses_the_target(target):
-    needed = streamed(scr.occasions_needed_steps(SURVEY, grid(40), target))
+    needed = streamed(occasions_needed_steps(SURVEY, grid(40), target))
     assert rse(40, needed.occasions) <= target < rse(40, needed.occasions - 1)
 
 
@@ -129,7 +136,7 @@ def test_that_many_distant_clusters_do_reach_the_target():
 
 def test_the_budget_buys_nearly_the_best_of_all_affordable_surveys():
     money, costs = 9000, scr.Costs(per_trap=150, per_visit=20, per_km=0, per_detection=0)
-    steps = scr.best_for_budget_steps(
+    steps = best_for_budget_steps(
         SURVEY, SITES, money, costs, "grid", region=PARK, longest_survey=40
     )
     plan = streamed(steps)

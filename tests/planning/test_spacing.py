@@ -6,6 +6,7 @@ import pytest
 
 import scrdesign_core as scr
 from scrdesign_core import layouts
+from scrdesign_core.planning import optimal_spacing_steps
 from tests.layouts.areas import SIGMA, SURVEY, gaps, survey_of
 
 GRID = layouts.grid(6, 6, 1000)
@@ -57,7 +58,7 @@ def test_effort_moves_with_the_traps_and_pairs_are_one_station():
 
 
 def test_progress_rises_to_one_and_overdispersion_scales_the_curve():
-    steps = list(scr.optimal_spacing_steps(SURVEY, GRID, "rule", overdispersion=4))
+    steps = list(optimal_spacing_steps(SURVEY, GRID, "rule", overdispersion=4))
     assert (np.diff([step.progress for step in steps]) > 0).all()
     assert steps[-1].progress == 1
     assert steps[-1].rse == pytest.approx(2 * scr.optimal_spacing(SURVEY, GRID, "rule").rse)

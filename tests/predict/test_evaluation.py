@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import scrdesign_core as scr
+from scrdesign_core.predict import Caution
 from tests import twins
 from tests.predict.problems import detection_of, grid, random_problem, survey_around
 
@@ -35,8 +36,8 @@ def test_verdicts():
     found = scr.evaluate(survey_around(grid()), grid())
     verdicts = [replace(found, rse=rse).verdict for rse in (0.149, 0.15, 0.2, 0.201, math.inf)]
     assert verdicts == ["good", "adequate", "adequate", "poor", "poor"]
-    assert replace(found, warnings=(scr.Caution("a", "b"),)).verdict == "good"
-    assert replace(found, warnings=(scr.Caution("a", "b", fatal=True),)).verdict == "poor"
+    assert replace(found, warnings=(Caution("a", "b"),)).verdict == "good"
+    assert replace(found, warnings=(Caution("a", "b", fatal=True),)).verdict == "poor"
 
 
 def test_diagnostics_by_hand():

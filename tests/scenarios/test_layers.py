@@ -46,6 +46,18 @@ def test_swapped_axes_are_offered_the_swap(park):
     assert refusal.value.option == "swap_xy"
 
 
+def test_covariates_that_miss_part_of_the_area_say_so(park):
+    half = scr.Mask.within(scr.Region(shapely.box(780_000, 7_000_000, 790_000, 7_020_000)), 500)
+    grid = scr.Mask(half.xy, 500, {"rain": half.xy[:, 1]}, PARK.crs)
+    assert "misses 50% of the area" in with_layer(park, "covariates", grid, "rain")[1][0]
+
+
+def test_a_layout_that_breaks_a_constraint_says_so(park):
+    scenario = with_layer(park, "layout", STATIONS, "own")[0]
+    assert scenario.replace(min_distance=7000).notes == []
+    assert "less than 8 km apart" in scenario.replace(min_distance=8000).notes[0]
+
+
 def test_days_of_effort_become_occasions_and_stretch_with_the_survey(park):
     traps = scr.Traps(STATIONS.xy, effort=[[4], [2]], crs=PARK.crs)
     scenario = with_layer(park, "layout", traps, "own")[0]

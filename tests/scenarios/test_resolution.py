@@ -32,7 +32,9 @@ def test_a_vast_park_for_a_vole_uses_a_window_and_says_so():
     assert not scenario.replace(sigma=1500).notes
 
 
-@pytest.mark.parametrize(("setting", "fix"), [("cell_size", "cell size"), ("site_spacing", "site spacing")])
+@pytest.mark.parametrize(
+    ("setting", "fix"), [("cell_size", "cell size"), ("site_spacing", "site spacing")]
+)
 def test_an_override_that_is_too_fine_names_the_setting(setting, fix):
     scenario = scr.Scenario(square_park(63_000), **{setting: 5})
     with pytest.raises(scr.InputError, match=fix):

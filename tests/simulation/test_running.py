@@ -10,7 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import scrdesign_core as scr
-from scrdesign_core.simulation import runner
+from scrdesign_core.simulation import runner, sweep_steps
 from scrdesign_core.simulation.trial import Trial
 from tests.inference.twin import grid
 from tests.simulation.surveys import SURVEY, TRAPS
@@ -106,10 +106,10 @@ def test_a_checkpoint_runs_only_what_is_missing(tmp_path, monkeypatch):
 
 def test_an_interrupted_sweep_resumes(tmp_path):
     inputs = SURVEY, DESIGNS, {"sigma": [300, 400]}, 12
-    steps = scr.sweep_steps(*inputs, checkpoint=tmp_path / "sweep.jsonl")
+    steps = sweep_steps(*inputs, checkpoint=tmp_path / "sweep.jsonl")
     progress = next(steps).attrs["progress"]
     steps.close()
-    resumed = list(scr.sweep_steps(*inputs, checkpoint=tmp_path / "sweep.jsonl"))
+    resumed = list(sweep_steps(*inputs, checkpoint=tmp_path / "sweep.jsonl"))
     assert 0 < resumed[0].attrs["progress"] == progress < 1
     assert_same(resumed[-1], scr.sweep(*inputs))
 

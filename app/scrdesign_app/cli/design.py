@@ -50,6 +50,7 @@ def design(
         scenario = designed(scenario.replace(keep_layout=False))
     text, data = _described(scenario)
     if out is not None:
+        assert scenario.traps is not None
         format = trap_format(out, format)
         write_atomically(out, encoded_traps(scenario.traps, format, None))
         notes += [*export_notes(scenario.traps, format), f"Wrote {out}."]

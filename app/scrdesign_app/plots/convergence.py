@@ -40,7 +40,7 @@ class ConvergencePlot(Plot):
             x, y = history[np.isfinite(history[:, 1])].T.copy()
             source.data = {"x": np.maximum(x, 1), "y": y}
         for design in designs.values():
-            if criterion := CRITERIA.get(design.criterion):
+            if criterion := CRITERIA.get(str(design.criterion)):
                 better = "higher" if criterion.maximise else "lower"
                 self.figure.yaxis.axis_label = f"Best score so far ({better} is better)"
         self.push()

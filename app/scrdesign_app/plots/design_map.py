@@ -16,7 +16,7 @@ from scrdesign_core.predict.geometry import outside_habitat
 from ..picture import Picture, picture_of
 from ..units import density_unit
 from .chart import INK, plain_text
-from .ground import EXCLUDED, PINNED, TRAP, GroundMap
+from .ground import EXCLUDED, PINNED, STRATUM, TRAP, GroundMap
 from .raster import Canvas
 
 # How near a click must be to a trap, in pixels, to mean that trap.
@@ -89,13 +89,16 @@ class DesignMap(GroundMap):
         self._site_image = ColumnDataSource(dict(self.surface.data))
         veil = LinearColorMapper(palette=["#6f7f8633"], low=0, high=1, nan_color=(0, 0, 0, 0))
         drawing.image(source=self._site_image, color_mapper=veil)
-        self._home = ColumnDataSource({"x": [], "y": [], "radius": [], "top": []})
+        self._blocks = ColumnDataSource({"xs": [], "ys": []})
+        drawing.multi_line(source=self._blocks, color="white", line_width=3.5, alpha=0.7)
+        drawing.multi_line(source=self._blocks, color=STRATUM, line_width=1.5)
+        self._home = ColumnDataSource({"x": [], "y": [], "radius": [], "top": [], "east": []})
         drawing.circle(
             source=self._home, radius="radius", color=INK, fill_color=None, line_dash="dashed"
         )
         drawing.text(
-            "x", "top", text={"value": "95% home range"}, source=self._home,
-            text_align="center", text_font_size="11px", text_color=INK, y_offset=-2,
+            "east", "top", text={"value": "95% home range"}, source=self._home,
+            text_align="right", text_font_size="11px", text_color=INK, y_offset=-2,
         )  # fmt: skip
         self._sketch = ColumnDataSource({"x": [], "y": []})
         drawing.patch(source=self._sketch, color=EXCLUDED, fill_alpha=0.25, line_width=2)
@@ -127,7 +130,7 @@ class DesignMap(GroundMap):
         _, south, east, _ = self._bounds
         home = {"x": [east - radius], "y": [south + radius], "radius": [radius]}
         if any(self._home.data[name] != value for name, value in home.items()):
-            self._home.data = {**home, "top": [south + 2 * radius]}
+            self._home.data = {**home, "top": [south + 2 * radius], "east": [east]}
         self.push()
 
     def sketch(self, corners: list[tuple[float, float]]) -> None:
@@ -182,6 +185,9 @@ class DesignMap(GroundMap):
         self.surface.data = picture.canvas.habitat.image(values)
 
     def _show_sites(self, canvas: Canvas) -> None:
+        if canvas.blocks or self._blocks.data["xs"]:
+            xs, ys = ([outline[:, axis] for outline in canvas.blocks] for axis in (0, 1))
+            self._blocks.data = {"xs": xs, "ys": ys}
         if self._canvas is not None and canvas.sites is self._canvas.sites:
             return
         self._canvas, image = canvas, canvas.site_image

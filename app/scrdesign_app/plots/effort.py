@@ -9,7 +9,8 @@ from bokeh.models import ColumnDataSource, DataRange1d, HoverTool, NumeralTickFo
 from bokeh.models.annotations.geometry import Span
 from numpy.typing import ArrayLike
 
-from scrdesign_core import BudgetPlan, OptimalSpacing, detectable_change, power
+from scrdesign_core import detectable_change, power
+from scrdesign_core.planning import BudgetPlan, OptimalSpacing
 
 from .chart import COLOURS, INK, Plot, as_percent, chart
 

@@ -9,7 +9,8 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool
 from bokeh.models.annotations.labels import Title
 
-from scrdesign_core import Route, Scenario, route
+from scrdesign_core import Scenario, route
+from scrdesign_core.planning import Route
 from scrdesign_core.scenarios.effort import layout_of
 
 from .chart import COLOURS, INK

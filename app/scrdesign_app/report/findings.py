@@ -7,7 +7,7 @@ import numpy as np
 from scrdesign_core import SHAPES, Scenario, detectable_change
 from scrdesign_core.model.projection import LONLAT, crs_name, transform
 from scrdesign_core.model.text import area_text, counted, length_text, rounded
-from scrdesign_core.planning.trials import devices
+from scrdesign_core.planning.trials import Precision, devices
 from scrdesign_core.predict import Evaluation
 from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
 
@@ -34,7 +34,7 @@ _SURFACES = {
 
 def planning_rse(picture: Picture) -> float:
     """The predicted RSE, allowing for overdispersion."""
-    return picture.evaluation.rse * math.sqrt(picture.scenario.overdispersion)
+    return Precision(picture.scenario.overdispersion).inflated(picture.evaluation.rse)
 
 
 def summary(picture: Picture) -> str:

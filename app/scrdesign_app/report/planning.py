@@ -8,11 +8,14 @@ import numpy as np
 
 import scrdesign_core as scr
 from scrdesign_core import Scenario, Traps
-from scrdesign_core.layouts import LAYOUTS
 from scrdesign_core.model.text import counted, length_text, rounded
+from scrdesign_core.planning import (
+    optimal_spacing_steps,
+    sensitivity_steps,
+)
 from scrdesign_core.planning.cost import visit_interval
 from scrdesign_core.planning.trials import devices
-from scrdesign_core.scenarios.scenario import OPTIMISED
+from scrdesign_core.scenarios.effort import enough_steps
 
 from ..picture import Picture
 from ..units import amount, percent
@@ -26,8 +29,6 @@ _Result = TypeVar("_Result")
 
 _THIS = "This design"
 _FALLS, _RISES = (-0.75, -0.5, -0.25), (0.25, 0.5, 1.0)
-# Finding the traps needed takes several searches, so each gets this share of the usual length.
-_SHORT_SEARCH = 0.2
 _PRICES = ("per_trap", "per_visit", "per_km", "per_detection")
 
 
@@ -75,11 +76,8 @@ def power(picture: Picture) -> Iterator[str]:
 
 
 def effort(picture: Picture) -> Iterator[str]:
-    scenario, survey, traps = picture.scenario, picture.scenario.survey, picture.traps
+    scenario = picture.scenario
     target, rse = scenario.target_rse, planning_rse(picture)
-    settings: dict[str, Any] = {
-        name: getattr(scenario, name) for name in ("longest_survey", "overdispersion", "fixed_n")
-    }
     longest = scenario.longest_survey
     yield markup.paragraph(
         f"The target is an RSE of {share_text(target)}, which this design "
@@ -89,14 +87,16 @@ def effort(picture: Picture) -> Iterator[str]:
         else "A longer survey helps only while the population stays closed.",
         _overdispersed(scenario),
     )
-    longer = yield from _awaited(scr.occasions_needed_steps(survey, traps, target, **settings))
-    yield markup.paragraph(f"With these stations: {longer.message}")
-    how, layout, options = _fresh_layouts(scenario)
-    more = yield from _awaited(
-        scr.traps_needed_steps(survey, scenario.sites, target, layout, **settings, **options)
-    )
-    yield markup.paragraph(f"With {how}: {more.message}")
-    curve = (yield from _awaited(scr.rse_by_occasions_steps(survey, traps, **settings))).table
+    for found in enough_steps(scenario):
+        if found.traps is not None:  # the rest is a curve that the report does not draw
+            break
+        yield ""
+    assert found.occasions is not None
+    assert found.traps is not None
+    assert found.by_occasions is not None
+    yield markup.paragraph(f"With these stations: {found.occasions.message}")
+    yield markup.paragraph(f"With stations laid out afresh: {found.traps.message}")
+    curve = found.by_occasions
     if np.isfinite(curve.rse).sum() > 1:
         chart = percent_chart(
             (curve.occasions, curve.rse),
@@ -108,23 +108,6 @@ def effort(picture: Picture) -> Iterator[str]:
             whole_x=True,
         )
         yield markup.figure(chart, "How does precision improve with a longer survey?")
-
-
-def _fresh_layouts(scenario: Scenario) -> tuple[str, str, dict[str, Any]]:
-    """How other numbers of traps are laid out: in words, by name, and with which options."""
-    if scenario.layout in LAYOUTS:
-        layout = LAYOUTS[scenario.layout]
-        given = scenario.layout_options.items()
-        options = {k: v for k, v in given if k in (*layout.options, "snap") and v is not None}
-        words = f"the pattern “{layout.label}” laid afresh" + ", with no pins" * bool(
-            scenario.pinned
-        )
-        options |= {"region": scenario.ground, "seed": scenario.seed}
-        return words, scenario.layout, options
-    criterion = scenario.criterion if scenario.layout == OPTIMISED else "precision"
-    words = f"stations chosen afresh by a short search for “{scr.CRITERIA[criterion].label}”"
-    options = {"seed": scenario.seed, "fixed": scenario.fixed, "constraints": scenario.constraints}
-    return words, criterion, {**options, "budget": _SHORT_SEARCH}
 
 
 def _overdispersed(scenario: Scenario) -> str:
@@ -140,7 +123,7 @@ def _top(rses: Any, *shown: float) -> float:
 def spacing(picture: Picture) -> Iterator[str]:
     scenario = picture.scenario
     best = yield from _awaited(
-        scr.optimal_spacing_steps(
+        optimal_spacing_steps(
             scenario.survey, picture.traps, overdispersion=scenario.overdispersion
         )
     )
@@ -268,7 +251,7 @@ def comparison(picture: Picture) -> Iterator[str]:
 def _sensitivity(scenario: Scenario, designs: list[tuple[str, Traps]]) -> Iterator[str]:
     results = []
     for name, traps in designs:
-        steps = scr.sensitivity_steps(
+        steps = sensitivity_steps(
             scenario.survey_for(traps),
             {name: traps},
             closed=scenario.closed,

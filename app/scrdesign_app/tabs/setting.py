@@ -25,7 +25,7 @@ class Setting:
 
     def of(self, state: State) -> Any:
         """The value, or the default where a saved file holds something else."""
-        given = state.scenario.view.get(self.key)
+        given: Any = state.scenario.view.get(self.key)
         if type(given) not in (int, float) or not self.low <= given <= self.high:
             return self.default
         return round(given) if self.whole else given

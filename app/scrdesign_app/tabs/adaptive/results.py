@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from scrdesign_core import table_bytes
 from scrdesign_core.adaptive import Estimate, Posterior
 from scrdesign_core.adaptive.estimation import PARAMETER_LABELS
+from scrdesign_core.files import table_bytes
 from scrdesign_core.model.text import area_text, counted, rounded
 
 from ...forms import fields as f

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from itertools import count
+from typing import Any
 
 import numpy as np
 
-from scrdesign_core import InputError, Scenario, StandardDesigns, StudyArea, Traps
+from scrdesign_core import InputError, Scenario, StudyArea, Traps
+from scrdesign_core.planning import StandardDesigns
 from scrdesign_core.planning.standard import LABELS
 from scrdesign_core.scenarios.effort import layout_of, with_design
 from scrdesign_core.scenarios.rivals import rival_steps
@@ -22,7 +24,7 @@ _FILL_IGNORES = PRICES | CAUTIONS | {"target_rse", "keep_layout", "traps"}
 
 
 def same_design(one: Traps, other: Traps) -> bool:
-    pairs = ((one.xy, other.xy), (one.effort, other.effort))
+    pairs: tuple[Any, ...] = ((one.xy, other.xy), (one.effort, other.effort))
     return all(np.array_equal(a, b) for a, b in pairs)
 
 
@@ -91,7 +93,7 @@ class Shelf:
         )  # fmt: skip
         if self._filled_for is not None:
             made = self._fill.current
-            yield self._fill.status("Making designs", made and made.progress, steady=False)
+            yield self._fill.status("Making designs", made.progress if made else None, steady=False)
             for label, why in made.skipped.items() if made else ():
                 yield f.note(f"compare.skipped.{label}", f"Left out: {label}. {why}")
         if len(state.scenario.designs) >= MOST_DESIGNS:

@@ -136,7 +136,7 @@ def _table(picture: Picture) -> f.Field:
         columns |= {"Longitude": (lon, 5), "Latitude": (lat, 5)}
     if traps.effort is not None:
         columns["Occasions set"] = (np.sum(traps.effort, axis=1), 0)
-    rows = (
+    rows: Iterator[list[Any]] = (
         [
             name,
             "pinned" * (i in picture.scenario.pinned),

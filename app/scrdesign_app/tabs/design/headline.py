@@ -5,6 +5,7 @@ from html import escape
 
 from scrdesign_core import detectable_change
 from scrdesign_core.model.text import counted
+from scrdesign_core.planning.trials import Precision
 
 from ...forms import fields as f
 from ...picture import Picture
@@ -68,7 +69,8 @@ def _card(name: str, figure: str, badge: str, caption: str, meaning: str) -> str
 def _sentence(state: State, picture: Picture) -> str:
     evaluation, scenario, parts = picture.evaluation, state.scenario, []
     if math.isfinite(evaluation.rse):
-        fall = detectable_change(evaluation.rse, alpha=scenario.alpha, sides=scenario.sides).fall
+        cautious = Precision(scenario.overdispersion).inflated(evaluation.rse)
+        fall = detectable_change(cautious, alpha=scenario.alpha, sides=scenario.sides).fall
         parts.append(
             "Could not detect even a collapse."
             if fall is None
@@ -118,7 +120,7 @@ def key_field(picture: Picture) -> f.Field:
 
 
 def warning_fields(picture: Picture) -> f.Fields:
-    for i, note in enumerate(picture.scenario.notes):
+    for i, note in enumerate(picture.notes):
         yield f.note(f"note.{i}", note, "warning")
     for warning in picture.evaluation.warnings:
         yield f.note(

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scrdesign_core import BudgetPlan, InputError, Scenario, survey_cost
+from scrdesign_core import InputError, Scenario, survey_cost
 from scrdesign_core.model.text import counted
+from scrdesign_core.planning import BudgetPlan
 from scrdesign_core.planning.trials import longest, usual_longest
 from scrdesign_core.scenarios import effort
 

@@ -3,15 +3,16 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from scrdesign_core import InputError, Route, Scenario, SurveyCost, route, survey_cost
+from scrdesign_core import InputError, Scenario, route, survey_cost
 from scrdesign_core.files.trap_formats import encoded_traps
 from scrdesign_core.model.projection import LONLAT, transform
 from scrdesign_core.model.text import length_text
+from scrdesign_core.planning import Route, SurveyCost
 from scrdesign_core.scenarios.effort import layout_of
 
 from ...exports import file_name
@@ -44,7 +45,7 @@ def price_fields(state: State) -> f.Fields:
     def field(name: str, label: str, help: str) -> f.Field:
         least = int(name == "occasions_between_visits")
 
-        def act(value: float) -> None:
+        def act(value: Any) -> None:
             if not least <= value <= _DEAREST:
                 raise InputError(f"{label} is {value:g}. Give {least} to {_DEAREST:,.0f}.")
             state.change(costs=replace(state.scenario.costs, **{name: value}))

@@ -3,14 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scrdesign_core import (
-    DetectableChange,
-    InputError,
-    Scenario,
-    detectable_change,
-    power,
-    rse_needed,
-)
+from scrdesign_core import InputError, Scenario, detectable_change, power, rse_needed
+from scrdesign_core.planning import DetectableChange
 from scrdesign_core.scenarios.effort import cautious_rse
 
 from ...forms import fields as f

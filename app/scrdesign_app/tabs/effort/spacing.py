@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from scrdesign_core import InputError, OptimalSpacing, Scenario, optimal_spacing_steps
+from scrdesign_core import InputError, Scenario
 from scrdesign_core.model.text import length_text, rounded
+from scrdesign_core.planning import OptimalSpacing, optimal_spacing_steps
 from scrdesign_core.scenarios.effort import Proposal, cautious_rse, layout_of, respaced
 
 from ...forms import fields as f

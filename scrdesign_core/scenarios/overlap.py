@@ -22,6 +22,7 @@ class Mismatch:
 
     message: str
     swap_fixes: bool
+    distance: float  # metres
 
 
 def find_mismatch(layer: Layer, area: Layer) -> Mismatch | None:
@@ -41,8 +42,8 @@ def find_mismatch(layer: Layer, area: Layer) -> Mismatch | None:
     away = f", and is about {length_text(distance)} from it" if 1 < distance < np.inf else ""
     cause = f"This layer does not overlap the study area{away}."
     if gap("metres") == 0 or (layer.crs is not None and gap("degrees") == 0):
-        return Mismatch(f"{cause} It would with x and y swapped: set swap_xy.", swap_fixes=True)
-    return Mismatch(f"{cause} Check the coordinate system and units of both.", swap_fixes=False)
+        return Mismatch(f"{cause} It would with x and y swapped: set swap_xy.", True, distance)
+    return Mismatch(f"{cause} Check the coordinate system and units of both.", False, distance)
 
 
 def _footprint(layer: Layer) -> shapely.Geometry:
