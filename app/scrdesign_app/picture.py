@@ -1,7 +1,7 @@
 """A layout together with its own figures, so that the screen never mixes two designs."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,9 +25,9 @@ class Picture:
     coverage: Coverage
     second: Evaluation | None
     canvas: Canvas
-    notes: list[str]
     progress: float = 1.0
     search: Design | None = None
+    notes: Sequence[str] = ()
 
 
 def picture_of(scenario: Scenario, progress: float = 1.0, search: Design | None = None) -> Picture:
@@ -40,10 +40,10 @@ def picture_of(scenario: Scenario, progress: float = 1.0, search: Design | None 
         evaluate(survey, traps, fixed_n=scenario.fixed_n),
         coverage(survey, traps),
         evaluate(second, traps, fixed_n=scenario.fixed_n) if second else None,
-        canvas_for(scenario),
-        scenario.notes,
+        canvas_for(survey.mask, scenario.sites, scenario.constraints),
         progress,
         search,
+        scenario.notes,
     )
 
 

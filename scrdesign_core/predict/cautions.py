@@ -58,8 +58,8 @@ def sample_cautions(survey: Survey, traps: Traps, counts: Counts) -> Iterator[Ca
         yield Caution(
             "few_movements",
             f"Expect {min(counts.m, _FEWEST_MOVEMENTS - 0.1):.1f} movements between traps. With "
-            f"fewer than {_FEWEST_MOVEMENTS}, the estimate of σ {rests}. Use more traps or occasions, "
-            "or put the traps closer together.",
+            f"fewer than {_FEWEST_MOVEMENTS}, the estimate of σ {rests}. Use more traps or "
+            "occasions, or put the traps closer together.",
             fatal,
         )
     home_range = 2 * survey.detection.home_range_radius

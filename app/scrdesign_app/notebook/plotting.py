@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from scrdesign_core import Design, DrawnSurvey, InputError, Route, Scenario, StudyArea
+from scrdesign_core import Design, InputError, Scenario, StudyArea
 from scrdesign_core.model import checks
 from scrdesign_core.model.projection import lined_up
+from scrdesign_core.planning import Route
+from scrdesign_core.simulation import DrawnSurvey
 
 from ..picture import Picture, picture_of
 from ..plots.area_map import AreaMap

@@ -8,6 +8,7 @@ import pandas as pd
 
 import scrdesign_core as scr
 from scrdesign_core.model import checks
+from scrdesign_core.planning import EffortCurve, OptimalSpacing
 
 from ..plots.adaptive_errors import AnalysisErrorsPlot
 from ..plots.adaptive_sites import SitesPlot
@@ -17,7 +18,7 @@ from ..plots.estimates import EstimatesPlot
 from .drawing import Drawing, drawing_of
 
 
-def _effort(curve: scr.EffortCurve) -> Drawing:
+def _effort(curve: EffortCurve) -> Drawing:
     table = curve.table
     name, label = (
         ("occasions", "Occasions") if table.occasions.nunique() > 1 else ("n_traps", "Traps")
@@ -62,11 +63,11 @@ def _sites(table: pd.DataFrame) -> Drawing:
 _PLOTS: dict[type, dict[str, Callable[[Any], Drawing]]] = {
     scr.Evaluation: {"power": _power},
     scr.Simulation: {"estimates": lambda simulation: drawing_of(EstimatesPlot, simulation)},
-    scr.OptimalSpacing: {
+    OptimalSpacing: {
         "precision": _without_present(BestSpacingPlot, "show_spacing"),
         "counts": lambda best: drawing_of(CountsPlot, best),
     },
-    scr.EffortCurve: {"precision": _effort},
+    EffortCurve: {"precision": _effort},
     scr.adaptive.Plan: {
         "precision": _without_present(ThresholdPrecisionPlot),
         "cost": _without_present(ThresholdCostPlot),

@@ -4,7 +4,8 @@ import numpy as np
 from bokeh.models import ColumnDataSource
 from bokeh.models.annotations.legends import Legend
 
-from scrdesign_core import DrawnSurvey, StudyArea, Traps
+from scrdesign_core import StudyArea, Traps
+from scrdesign_core.simulation import DrawnSurvey
 
 from .area_map import AreaMap
 from .chart import COLOURS

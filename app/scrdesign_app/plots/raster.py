@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
-from scrdesign_core import Mask, Scenario, Traps
+from scrdesign_core import Constraints, Mask, Traps
 from scrdesign_core.model.checks import Floats, Ints
 
 # Past these, the browser would be slow to paint, so datashader reduces them first.
@@ -48,15 +48,15 @@ class Canvas:
 _rasters: WeakKeyDictionary[Mask | Traps, Raster] = WeakKeyDictionary()
 
 
-def canvas_for(scenario: Scenario) -> Canvas:
-    sites, rules, blocks = scenario.sites, scenario.constraints, []
-    if isinstance(rules.strata, int) and rules.strata <= len(sites):
+def canvas_for(mask: Mask, sites: Traps, rules: Constraints | None = None) -> Canvas:
+    blocks = []
+    if rules and isinstance(rules.strata, int) and rules.strata <= len(sites):
         block = rules.stratum_of(sites)
         hulls = [shapely.multipoints(sites.xy[block == i]).convex_hull for i in np.unique(block)]
         blocks = [shapely.get_coordinates(hull) for hull in hulls]
     if len(sites) > _MOST_DOTS and sites not in _rasters:
         _rasters[sites] = _shaded(sites.xy, float(np.ptp(sites.xy, axis=0).max()) / _SITE_PIXELS)
-    return Canvas(raster_of(scenario.survey.mask), sites, _rasters.get(sites), blocks)
+    return Canvas(raster_of(mask), sites, _rasters.get(sites), blocks)
 
 
 def raster_of(mask: Mask) -> Raster:
