@@ -1,0 +1,133 @@
+"""The dashboard as one user meets it: a real server, and Chromium on the same machine."""
+
+import itertools
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import scrdesign_core as scr
+from tests.driving import Visit, browsing, serving
+
+from .figures import Section, Target, duration, seconds, table, target_table
+from .problems import LARGE, SIGMA, TOST, Size, central_grid, generated, usual
+
+_MOVES, _SETTLINGS, _FRAMES = 40, 8, 30
+_WATCHING = Path(__file__).with_name("watching.js").read_text(encoding="utf-8")
+_EXTREMES = {
+    "sigma": ("σ = 5 m", 5),
+    "n_traps": ("200 traps", 200),
+    "occasions": ("120 occasions", 120),
+}
+
+
+def measure() -> Section:
+    with browsing() as browser, serving() as (address, _), tempfile.TemporaryDirectory() as folder:
+        visit = Visit(browser, address)
+        settling = np.median(_slide(visit, _SETTLINGS, settle=True)[1])
+        example = _slide(visit, _MOVES)[0]
+        extremes = [
+            [f"Redesign at {name}", _redesign(visit, key, value)]
+            for key, (name, value) in _EXTREMES.items()
+        ]
+        _open(visit, _scenario(*usual()[1:], TOST), Path(folder))
+        tost = _slide(visit, _MOVES)[0]
+        vast = _scenario(*generated(LARGE), LARGE).replace(keep_layout=True)
+        opening = _open(visit, vast, Path(folder))
+        large = _slide(visit, _MOVES // 4)[0]
+        frames = _watcher(visit).evaluate("(page, n) => page.zoom(n)", _FRAMES)
+    if visit.errors:
+        raise RuntimeError(f"The page reported errors: {visit.errors}")
+    targets = [
+        Target(
+            "Slider to painted map, Tost-sized area, 95th percentile", np.percentile(tost, 95), 0.2
+        ),
+        Target(
+            "Slider to painted map, default example, 95th percentile",
+            np.percentile(example, 95),
+            0.2,
+        ),
+        Target("Slider to final layout, default example, median", settling, 1),
+    ]
+    others = [
+        ["Slider to painted map, default example, median", np.median(example)],
+        *extremes,
+        ["Large problem: opening its file, to the first map", opening],
+        ["Large problem: slider to painted map with the layout kept, median", np.median(large)],
+        ["Large problem: one frame while zooming, median", np.median(frames)],
+    ]
+    text = f"""## The dashboard
+
+Chromium runs without a graphics card, and shares the cores with the server. The σ slider is moved
+{_MOVES} times at uneven intervals, so most moves interrupt a search. Each is timed from its input
+event to the frame after the map is painted for the new σ.
+
+{target_table(targets)}
+
+A redesign is timed from typing one extreme value into the default example to the final layout.
+The large problem is the one under [Scale](#scale); datashader draws its sites.
+
+{table(["Work", "Measured"], ([name, duration(value)] for name, value in others))}"""
+    return Section(text, targets)
+
+
+def _watcher(visit: Visit) -> Any:
+    slider = visit.page.get_by_role("slider", name="Movement scale σ").element_handle()
+    headline = visit.page.locator(".form", has=visit.page.locator(".result-rse")).first
+    return visit.page.evaluate_handle(_WATCHING, [slider, headline.element_handle()])
+
+
+def _slide(visit: Visit, moves: int, settle: bool = False) -> np.ndarray:
+    """The seconds to a painted map, and to a final one, for moves that end where they began."""
+    watcher, stops = _watcher(visit), itertools.cycle([2, -3, -1, 2])
+    rests = np.random.default_rng(0).uniform(70, 500, moves).tolist()
+    found = [
+        watcher.evaluate("(page, move) => page.slide(move)", [next(stops), settle, rest])
+        for rest in rests
+    ]
+    visit.settle()
+    return np.transpose(found)
+
+
+def _redesign(visit: Visit, key: str, value: float) -> float:
+    before = visit.field(key).locator("input[type=text]").first.input_value()
+    headline = visit.page.locator('.form[aria-busy="true"]')
+    box = visit.field(key).locator("input[type=text]").first
+    box.fill(str(value))
+    start = time.perf_counter()
+    box.press("Enter")
+    while headline.count():
+        time.sleep(0.05)
+    took = time.perf_counter() - start
+    visit.type(key, before)
+    return took
+
+
+def _scenario(survey: scr.Survey, sites: scr.Traps, size: Size) -> scr.Scenario:
+    return scr.Scenario(
+        scr.StudyArea("Benchmark", sites=sites, mask=survey.mask),
+        sigma=SIGMA,
+        lambda0=survey.detection.lambda0,
+        density=survey.density,
+        detector=survey.detector,
+        occasions=survey.occasions,
+        cell_size=survey.mask.spacing,
+        n_traps=size.traps,
+        traps=central_grid(sites, size.traps),
+    )
+
+
+def _open(visit: Visit, scenario: scr.Scenario, folder: Path) -> float:
+    path = folder / f"{scenario.n_traps}.json"
+    scr.write_scenario(scenario, path)
+    shown = "n => Bokeh.documents[0].get_model_by_name('traps').data_source.data.x.length == n"
+
+    def opening() -> None:
+        visit.field("open").locator("input[type=file]").set_input_files(path)
+        visit.page.wait_for_function(shown, arg=scenario.n_traps)
+
+    took = seconds(opening)
+    visit.settle()
+    return took

@@ -1,0 +1,58 @@
+"""Time and memory as the problem grows."""
+
+import resource
+import sys
+
+import scrdesign_core as scr
+
+from .figures import Section, Target, duration, in_new_process, seconds, table, target_table, times
+from .figures import typical_seconds as typical
+from .problems import LARGE, Size, generated
+
+_USUAL = Size(1500, 600, 40)
+_FACTORS = (1, 10, 100)
+_WORK = ("Expected counts", "Predicted RSE", "`min_nr` search", "`precision` search")
+
+
+def measure() -> Section:
+    sizes = {f"{n}×": Size(*(n * count for count in _USUAL)) for n in _FACTORS} | {"Large": LARGE}
+    found = {name: in_new_process(_costs, size) for name, size in sizes.items()}
+    rows = [
+        [name.capitalize(), *(f"{getattr(size, name):,}" for size in sizes.values()), ""]
+        for name in Size._fields
+    ]
+    least, most = found[f"{_FACTORS[0]}×"], found[f"{_FACTORS[-1]}×"]
+    for i, name in enumerate((*_WORK, "Peak memory")):
+        shown = duration if name in _WORK else "{:,.0f} MB".format
+        rows.append([name, *(shown(each[i]) for each in found.values()), times(most[i] / least[i])])
+    *_, min_nr, precision, memory = found["Large"]
+    targets = [
+        Target("`min_nr` on the large problem", min_nr, 10),
+        Target("`precision` on the large problem", precision, 60),
+        Target("Peak memory on the large problem", memory, 1000, "MB"),
+    ]
+    text = f"""## Scale
+
+Each column is a generated square with sites 2σ/3 apart, worked in a process of its own. Cells,
+sites and traps all grow by the same factor. Peak memory is the whole process's, Python included.
+
+{table(["", *sizes, f"Growth from {_FACTORS[0]}× to {_FACTORS[-1]}×"], rows)}
+
+{target_table(targets)}"""
+    return Section(text, targets)
+
+
+def _costs(size: Size) -> list[float]:
+    """The seconds for each of `_WORK`, then the peak memory in MB."""
+    scr.optimize(*generated(Size(400, 100, 16)), 16, budget=0.01)  # loads the kernels
+    survey, sites = generated(size)
+    designs: list[scr.Design] = []
+    searches = [
+        seconds(lambda name=name: designs.append(scr.optimize(survey, sites, size.traps, name)))
+        for name in ("min_nr", "precision")
+    ]
+    traps = designs[-1].traps
+    counts = typical(lambda: scr.expected_counts(survey, traps), 0.1)
+    rse = typical(lambda: scr.predict_rse(survey, traps), 0.1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return [counts, rse, *searches, peak / 1e6 * (1 if sys.platform == "darwin" else 1024)]
