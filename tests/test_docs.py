@@ -1,0 +1,57 @@
+"""Every example in the README and the manual runs, and every link leads somewhere."""
+
+import re
+import shutil
+
+import pytest
+
+import scrdesign_app
+import scrdesign_core as scr
+from tests.commands import run
+from tests.driving import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Commands that serve, or that need a cluster, have tests of their own.
+RUNNABLE = re.compile(r"scrdesign ((?:design|evaluate|simulate|fit|report) (?!.*--scheduler).*)")
+
+
+def examples(page):
+    blocks = re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    for language, code in blocks:
+        if language == "python":
+            yield language, code
+        else:
+            lines = map(RUNNABLE.fullmatch, code.replace("\\\n", " ").splitlines())
+            yield from ((language, line[1].split(" #")[0]) for line in lines if line)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "docs" / "samples", tmp_path / "docs" / "samples")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in examples(page):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        else:
+            assert run(code).out
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text("utf-8")):
+        name, _, anchor = target.partition("#")
+        linked = page.parent / name if name else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), target
+
+
+def test_the_api_page_lists_every_public_name_and_setting():
+    listed = set(re.findall(r"`\.?(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8")))
+    settings = scr.Scenario.__dataclass_fields__.keys() - {"area"}
+    assert {*scr.__all__, *scrdesign_app.__all__, *settings} - listed == set()
