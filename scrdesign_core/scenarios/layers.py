@@ -78,7 +78,12 @@ def with_layer(
         notes += _gaps(scenario.area, layer)
         layer = (*scenario.area.covariates, layer)
     changed = with_area(scenario, **{role: layer})
-    return (changed.replace(trail_distance=0.0) if role == "trails" else changed), notes
+    if role == "trails":
+        changed = changed.replace(trail_distance=0.0)
+    if role == "sites" and len(changed.sites) < changed.n_traps:
+        notes.append(f"The number of traps is cut to {len(changed.sites)}, one for each site.")
+        changed = changed.replace(n_traps=len(changed.sites))
+    return changed, notes
 
 
 def with_area(scenario: Scenario, **layers: Any) -> Scenario:

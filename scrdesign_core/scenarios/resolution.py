@@ -24,6 +24,8 @@ _LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 _USUAL_SITES, _USUAL_CELLS = 4_000, 8_000
 # An area of more than this many σ² cannot be resolved in full; a window of it is used instead.
 _LARGEST_AREA = 20_000
+# The user's own site counts as on a trail within this many metres, for GPS error.
+_ON_A_TRAIL = 50.0
 _SITES_PER_TRAP, _FEWEST_SITES, _FEWEST_CELLS = 5, 200, 400
 
 
@@ -59,7 +61,7 @@ def frame_for(
     if spacing is None:
         wanted = max(_FEWEST_SITES, _SITES_PER_TRAP * n_traps)
         roomy = math.sqrt(ground / wanted)
-        if trail_distance is not None:
+        if trail_distance is not None and area.sites is None:
             trails = area.remembered(_usable_trails, window)
             roomy = min(roomy, trails.geometry.length / (3 * n_traps))
         usual = np.clip(math.sqrt(ground / _USUAL_SITES), 2 * sigma / 3, sigma)
@@ -99,6 +101,8 @@ def sites_in(area: StudyArea, frame: Frame) -> Traps:
         sites = area.sites
         if sites.covariates:
             sites = replace(sites, covariates=area.grids[0].covariates)
+        if frame.trail_distance is not None:
+            sites = _given_by_trails(area, sites, frame.trail_distance or _ON_A_TRAIL)
     else:
         sites = area.remembered(_lattice, frame.spacing, frame.window)
         if frame.trail_distance is not None:
@@ -205,6 +209,17 @@ def _usable_trails(area: StudyArea, window: float | None) -> Trails:
             "trails and the excluded ground."
         )
     return Trails(inside, area.crs)
+
+
+def _given_by_trails(area: StudyArea, sites: Traps, distance: float) -> Traps:
+    assert area.trails is not None
+    near = area.trails.distance(sites.xy) <= distance
+    if not near.any():
+        raise InputError(
+            f"None of your candidate sites is within {length_text(distance)} of a trail. "
+            "Allow a longer distance from trails, or remove the sites."
+        )
+    return sites.subset(near)
 
 
 def _beside_trails(trails: Trails, lattice: Traps, frame: Frame) -> Traps:

@@ -233,6 +233,11 @@ class Scenario(Value):
     def notes(self) -> list[str]:
         """What was decided for the user, and any constraint that the layout breaks."""
         notes = [resolution.window_note(self.area, self.window, self.sigma)] if self.window else []
+        if self.area.sites and (unused := len(self.area.sites) - len(self.sites)):
+            notes.append(
+                f"{unused:,} of your {len(self.area.sites):,} candidate sites are not used: they "
+                "lie outside the boundary, or a constraint rules them out."
+            )
         if self.traps and (self.keep_layout or self.layout != OPTIMISED):
             why = "Constraints bind only a layout that is optimised and not kept."
             notes += [f"{breach.message} {why}" for breach in breaches(self, self.traps)]

@@ -58,6 +58,20 @@ def test_a_layout_that_breaks_a_constraint_says_so(park):
     assert "less than 8 km apart" in scenario.replace(min_distance=8000).notes[0]
 
 
+def test_sites_that_cannot_be_used_are_counted_aloud(park):
+    sites = scr.Traps([*STATIONS.xy, [801_000, 7_005_000]], crs=PARK.crs)
+    scenario, notes = with_layer(park, "sites", sites, "sites")
+    assert (scenario.n_traps, notes) == (2, ["The number of traps is cut to 2, one for each site."])
+    assert "1 of your 3 candidate sites" in scenario.notes[0]
+
+
+def test_the_users_own_sites_keep_to_the_trails(park):
+    road = scr.Trails(shapely.LineString([(785_020, 7_000_000), (785_020, 7_020_000)]), PARK.crs)
+    scenario = with_layer(with_layer(park, "sites", STATIONS, "s")[0], "trails", road, "r")[0]
+    assert scenario.sites.ids == ("007",)
+    assert scenario.replace(trail_distance=5000).sites.ids == STATIONS.ids
+
+
 def test_days_of_effort_become_occasions_and_stretch_with_the_survey(park):
     traps = scr.Traps(STATIONS.xy, effort=[[4], [2]], crs=PARK.crs)
     scenario = with_layer(park, "layout", traps, "own")[0]
