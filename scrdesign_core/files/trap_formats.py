@@ -197,7 +197,7 @@ def encoded_traps(traps: Traps, format: str, route: ArrayLike | None) -> bytes:
         return chosen.encode(traps)
     if format != "gpx":
         raise InputError(f"Only GPX holds a route, not {format}. Write GPX, or leave route out.")
-    return _gpx(traps, checks.points("route", route))
+    return _gpx(traps, checks.points("route", getattr(route, "path", route)))
 
 
 def export_notes(traps: Traps, format: str) -> list[str]:

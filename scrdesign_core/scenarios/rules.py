@@ -1,9 +1,10 @@
-"""Whether a layout that no search made obeys a scenario's constraints."""
+"""Whether a layout obeys a scenario's constraints, and represents its area."""
 
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
 from ..model.checks import Bools, Ints
 from ..model.text import counted, length_text
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from .scenario import Scenario
 
 _SAME_PLACE = 1e-3  # metres
+_LEAST_COVER = 1 / 3
 
 
 def coinciding(traps: Traps, others: Traps | None) -> Bools:
@@ -38,6 +40,17 @@ def breaches(scenario: "Scenario", traps: Traps) -> Iterator[Caution]:
     if rules.strata and _traps_per_stratum(scenario, traps).min() < rules.min_per_stratum:
         least = counted(rules.min_per_stratum, "trap")
         yield Caution("stratum_short", f"Not every stratum holds {least}.")
+
+
+def partial_cover(scenario: "Scenario", traps: Traps) -> Iterator[str]:
+    """A note if the traps all lie in one small part of the area. The RSE cannot show that risk."""
+    ground = scenario.area.outline.geometry
+    reached = shapely.multipoints(traps.xy).convex_hull.buffer(scenario.detection.home_range_radius)
+    if (share := reached.intersection(ground).area / ground.area) < _LEAST_COVER:
+        yield (
+            f"The traps sample only {max(share, 0.01):.0%} of the area, so the estimate may not "
+            "represent the rest. To spread them, set equal-area blocks, or use clusters."
+        )
 
 
 def _traps_per_stratum(scenario: "Scenario", traps: Traps) -> Ints:

@@ -24,7 +24,7 @@ from ..planning import Costs
 from ..search import CRITERIA, METHODS, Constraints
 from . import resolution
 from .area import StudyArea
-from .rules import breaches
+from .rules import breaches, partial_cover
 from .settings import (
     at_least,
     below_one,
@@ -238,6 +238,8 @@ class Scenario(Value):
                 f"{unused:,} of your {len(self.area.sites):,} candidate sites are not used: they "
                 "lie outside the boundary, or a constraint rules them out."
             )
+        if self.traps and not self.window and self.layout != OWN:
+            notes += partial_cover(self, self.traps)
         if self.traps and (self.keep_layout or self.layout != OPTIMISED):
             why = "Constraints bind only a layout that is optimised and not kept."
             notes += [f"{breach.message} {why}" for breach in breaches(self, self.traps)]

@@ -72,6 +72,12 @@ def test_the_users_own_sites_keep_to_the_trails(park):
     assert scenario.replace(trail_distance=5000).sites.ids == STATIONS.ids
 
 
+def test_an_array_in_one_corner_of_the_area_says_so(park):
+    compact = park.replace(layout="grid", sigma=500).design()
+    assert "may not represent the rest" in compact.notes[0]
+    assert compact.replace(layout="balanced").design().notes == []
+
+
 def test_days_of_effort_become_occasions_and_stretch_with_the_survey(park):
     traps = scr.Traps(STATIONS.xy, effort=[[4], [2]], crs=PARK.crs)
     scenario = with_layer(park, "layout", traps, "own")[0]

@@ -16,6 +16,8 @@ class Plot:
 
     def __init__(self, drawing: Any, **layout: Any) -> None:
         self.figure = drawing
+        # A plot drawn while hidden leaves specks in its first column of pixels.
+        drawing.stylesheets.append(":host { clip-path: inset(-50vh -50vw -50vh 1.5px); }")
         self.pane = pn.pane.Bokeh(
             drawing, **{"sizing_mode": "stretch_width", "margin": 0, **layout}
         )

@@ -83,7 +83,7 @@ class DesignMap(GroundMap):
         super().__init__(**options)
         drawing = self.figure
         self._sites = ColumnDataSource({"x": [], "y": []})
-        drawing.scatter(
+        self._site_dots = drawing.scatter(
             source=self._sites, size=2, marker="square", color="#6f7f86", line_color=None
         )
         self._site_image = ColumnDataSource(dict(self.surface.data))
@@ -193,6 +193,7 @@ class DesignMap(GroundMap):
         self._canvas, image = canvas, canvas.site_image
         xy = np.empty((0, 2)) if image else canvas.sites.xy
         self._sites.data = {"x": xy[:, 0].copy(), "y": xy[:, 1].copy()}
+        self._site_dots.glyph.fill_alpha = 1.0 if len(xy) < 1500 else 0.45
         blank: dict[str, list[Any]] = {name: [] for name in self.surface.data}
         self._site_image.data = image.image(np.ones(len(canvas.sites))) if image else blank
 

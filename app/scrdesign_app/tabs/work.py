@@ -136,9 +136,7 @@ class Work(Generic[_Result]):
 
 def dim(part: Any, outdated: bool) -> None:
     """Fade a plot whose inputs have changed. The status line says so in words."""
-    # A plot drawn while hidden leaves specks in its first column of pixels.
-    trimmed = {"clip-path": "inset(-50vh -50vw -50vh 1.5px)"}
-    part.styles = {**part.styles, **trimmed, "opacity": "0.35" if outdated else "1"}
+    part.styles = {**part.styles, "opacity": "0.35" if outdated else "1"}
 
 
 def adopt(state: State, designed: Scenario) -> None:
