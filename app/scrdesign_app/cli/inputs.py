@@ -26,7 +26,7 @@ def scenario_from(source: str, role: str, given: dict[str, Any]) -> tuple[Scenar
     ``source`` is a saved scenario, an example's name, or a file in this role of `ROLES`.
     """
     notes: list[str] = []
-    settings = _settings(given)
+    settings = settings_from(given)
     # --layout names a pattern, not a file.
     layers = [(r, path) for r in ROLES if r != "layout" for path in _listed(given.get(r))]
     if source in examples.EXAMPLES and not Path(source).is_file():
@@ -90,7 +90,7 @@ def _assumptions(scenario: Scenario, settings: dict[str, Any]) -> list[str]:
     return [f"Assumed {values}. Set these for your species."] if missing else []
 
 
-def _settings(given: dict[str, Any]) -> dict[str, Any]:
+def settings_from(given: dict[str, Any]) -> dict[str, Any]:
     own = Scenario.__dataclass_fields__.keys() - {"traps"}
     settings = {name: value for name, value in given.items() if name in own}
     if "traps" in given:
