@@ -148,21 +148,28 @@ def _check_overlap(traps: Traps, mask: Mask, records: Ints, guess: Detection) ->
         )
 
 
-def _guess(plan: Survey, traps: Traps, records: Ints, tracks: list[Floats]) -> Detection:
-    """A half-normal with the pooled spread of each animal's detections, and enough recaptures."""
+def spread_of(traps: Traps, records: Ints) -> float:
+    """The pooled SD of each animal's detections about their middle; 0 without recaptures."""
     animal, count = np.unique(records[:, 0], return_inverse=True)[1], records[:, 3]
     xy, detections = traps.xy[records[:, 2]], np.bincount(animal, count)
+    if len(np.unique(records[:, [0, 2]], axis=0)) == len(detections):
+        return 0.0
     middle = np.column_stack([np.bincount(animal, count * v) / detections for v in xy.T])
-    recaptures = (detections - 1).sum()
     squares = count @ ((xy - middle[animal]) ** 2).sum(axis=1)
-    sigma = spread(tracks) if tracks else math.sqrt(squares / (2 * recaptures))
-    sigma = max(sigma, plan.mask.spacing / 2)
+    return math.sqrt(squares / (2 * (detections - 1).sum()))
+
+
+def _guess(plan: Survey, traps: Traps, records: Ints, tracks: list[Floats]) -> Detection:
+    """A half-normal with the pooled spread of each animal's detections, and enough recaptures."""
+    xy, animals = traps.xy[records[:, 2]], len(np.unique(records[:, 0]))
+    recaptures = records[:, 3].sum() - animals
+    sigma = max(spread(tracks) if tracks else spread_of(traps, records), plan.mask.spacing / 2)
 
     effort, repeats = plan.exposure(traps)
     some = xy[:: 1 + len(xy) // 100]
     nearness = np.exp(-((some[:, None] - traps.xy) ** 2).sum(axis=2) / (4 * sigma**2))
     exposure = (nearness @ (effort @ repeats)).mean()
-    return Detection("HHN", lambda0=3 * recaptures / len(detections) / exposure, sigma=sigma)
+    return Detection("HHN", lambda0=3 * recaptures / animals / exposure, sigma=sigma)
 
 
 def _starts(guess: Detection, shape: str) -> list[Detection]:

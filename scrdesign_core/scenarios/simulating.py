@@ -1,0 +1,124 @@
+"""Simulating a scenario's layout, and taking a fit's estimates into a scenario."""
+
+import math
+import os
+from collections.abc import Generator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ..inference.results import Fit
+from ..model.detection import Detection
+from ..model.errors import InputError
+from ..simulation.populations import POPULATIONS, Population
+from ..simulation.runner import checked_replicates, run_trials
+from ..simulation.summary import Simulation, simulation_of
+from ..simulation.trial import Trial, checked_trial
+from .effort import layout_of
+from .scenario import Scenario
+
+
+class Truth(NamedTuple):
+    """How real detection differs from the scenario's. None leaves a value as it is.
+
+    σ means another distance in each shape, so with another ``shape``, a ``sigma`` and ``lambda0``
+    left as None are those that keep the animals' spread and total hazard.
+    """
+
+    shape: str | None = None
+    sigma: float | None = None
+    lambda0: float | None = None
+
+
+class Simulations(NamedTuple):
+    """The result so far of each trial, or None for one that has not begun."""
+
+    results: tuple[Simulation | None, ...]
+    progress: float
+
+
+def trial_of(
+    scenario: Scenario,
+    seed: int,
+    population: str = "poisson",
+    truth: Truth | None = None,
+    *,
+    fit_pattern: bool = False,
+    **options: Any,
+) -> Trial:
+    """The scenario's layout and model, on a mask that suits the truth as well.
+
+    ``options`` are the `Population`'s. A "covariates" population follows the scenario's slopes on
+    density, and the fitted model leaves them out.
+    """
+    traps, real = layout_of(scenario), _real(scenario, truth or Truth())
+    if real.detection != scenario.detection:
+        lengths = scenario.lengths, real.lengths
+        shared = {
+            "site_spacing": lengths[0]["site_spacing"],
+            "buffer": max(each["buffer"] for each in lengths),
+            "cell_size": min(each["cell_size"] for each in lengths),
+        }
+        scenario = scenario.replace(**shared)
+    true_survey = replace(scenario.survey, detection=real.detection)
+    if population == "covariates":
+        if not true_survey.density_effects:
+            raise InputError(
+                "The population follows covariates, but none has a slope on density. Give one a "
+                "slope among the habitat settings, or choose another population.",
+                option="density_effect",
+            )
+        scenario = scenario.replace(density_effects={})
+    can_fix = population in POPULATIONS and "fixed_n" in POPULATIONS[population].options
+    kind = Population(population, fixed_n=scenario.fixed_n and can_fix, **options)
+    return checked_trial(scenario.survey, traps, seed, kind, true_survey, fit_pattern)
+
+
+def trials_steps(
+    trials: Sequence[Trial],
+    replicates: int,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Generator[Simulations, None, None]:
+    """`simulate_steps` for several trials, which share one executor and one checkpoint."""
+    replicates = checked_replicates(replicates, len(trials))
+    results: list[Simulation | None] = [None] * len(trials)
+    with closing(run_trials(trials, replicates, executor, checkpoint)) as steps:
+        for tables, changed in steps:
+            for i in changed:
+                results[i] = simulation_of(trials[i], tables[i])
+            yield Simulations(tuple(results), sum(r.progress for r in results if r) / len(trials))
+
+
+def with_estimates(scenario: Scenario, pilot: Fit) -> Scenario:
+    """The scenario with a fit's detection function and mean density as its starting values."""
+    found = pilot.detection
+    return scenario.replace(
+        shape=found.shape,
+        sigma=found.sigma,
+        lambda0=found.intercept if found.g0 is None else -math.log1p(-found.g0),
+        z=found.z,
+        w=found.w,
+        density=pilot.density,
+    )
+
+
+def _real(scenario: Scenario, truth: Truth) -> Scenario:
+    real = scenario
+    if truth.shape not in (None, scenario.shape):
+        real = scenario.replace(shape=truth.shape, z=None, w=None)
+        real = _matched(real, scenario.detection.half_normal)
+    given = {"sigma": truth.sigma, "lambda0": truth.lambda0}
+    return real.replace(**{name: value for name, value in given.items() if value is not None})
+
+
+def _matched(scenario: Scenario, target: Detection) -> Scenario:
+    """One round is exact for hazard shapes; those given as chances change form with g0."""
+    for _ in range(4):
+        like = scenario.detection.half_normal
+        scenario = scenario.replace(
+            sigma=scenario.sigma * target.sigma / like.sigma,
+            lambda0=scenario.lambda0 * target.intercept / like.intercept,
+        )
+    return scenario
