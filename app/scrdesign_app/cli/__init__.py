@@ -9,11 +9,13 @@ from scrdesign_core import InputError
 from scrdesign_core.files.scenario import package_version
 
 from .design import design, evaluate
+from .fit import fit
 from .report import report
 from .serve import serve
+from .simulate import simulate
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (serve, design, evaluate, report):
+for command in (serve, design, evaluate, simulate, fit, report):
     app.command()(command)
 
 

@@ -1,0 +1,145 @@
+"""``scrdesign fit``."""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from scrdesign_core import DETECTORS, SHAPES, InputError, Traps
+from scrdesign_core.files.output import check_output
+from scrdesign_core.files.reading import Reading, load
+from scrdesign_core.files.scenario import write_scenario
+from scrdesign_core.inference.pilot import Pilot, pilot_steps
+from scrdesign_core.model import checks
+from scrdesign_core.model.steps import finish
+from scrdesign_core.scenarios.simulating import with_estimates
+
+from .inputs import scenario_from
+from .options import ANIMAL, HABITAT, READING, AsJson, Options, with_options
+from .output import show, with_progress
+
+_MODEL: Options = {
+    "detector": (str, f"One of {', '.join(DETECTORS)}. Default: proximity."),
+    "shape": ANIMAL["shape"],
+    "occasions": (int, "Number of occasions. Default: the last that the files mention."),
+    "density_covariate": (list[str], "A covariate of the mask that density follows."),
+    "detection_covariate": (list[str], "A covariate of the traps or mask that λ0 follows."),
+    "mask": HABITAT["mask"],
+    "covariates": HABITAT["covariates"],
+    "buffer": (float, "Habitat beyond the traps, in metres. Default: to suit the fitted σ."),
+    "cell_size": (float, "Side of a habitat cell, in metres. Default: to suit the fitted σ."),
+}
+_CAPTURES: Options = {
+    "session": (str, "The session to fit, if the captures hold several."),
+    "captures_sheet": (str, "Sheet of the workbook of captures."),
+    **{
+        f"{role}_column": (str, f"If an error asks for it: the captures' column for the {role}.")
+        for role in ("animal", "occasion", "trap")
+    },
+}
+_FOR_EVERY_FILE = ("crs", "units", "swap_xy", "encoding", "decimal")
+_SAVE = "Save a scenario with these traps, and the estimates as its starting values."
+
+
+@with_options(_MODEL, _CAPTURES, READING)
+def fit(
+    captures: Annotated[Path, typer.Argument(help="Captures: session, animal, occasion, trap.")],
+    traps: Annotated[Path, typer.Argument(help="The traps at which they were made.")],
+    save: Annotated[Path | None, typer.Option(help=_SAVE)] = None,
+    as_json: AsJson = False,
+    *,
+    given: dict[str, Any],
+) -> None:
+    """Estimate density and detection from a pilot study. Exits 1 if the data give no estimate."""
+    if save is not None and check_output(save) in (captures.resolve(), traps.resolve()):
+        raise InputError(f"--save would replace {save}, which holds the data. Choose another name.")
+    if "mask" in given and given.keys() & {"buffer", "cell_size"}:
+        raise InputError("--mask has its own extent and cells. Leave --buffer and --cell-size out.")
+    notes: list[str] = []
+
+    def read(kind: str, path: Path) -> Reading:
+        options = {name: given[name] for name in READING if name in given}
+        reading = (
+            _captures(path, stations, given) if kind == "captures" else load(kind, path, **options)
+        )
+        notes.extend([f"{path.name}: {reading.summary}.", *reading.notes])
+        return reading
+
+    stations: Traps = read("traps", traps).value
+    records = read("captures", captures)
+    sampling = {
+        "detector": checks.choice("--detector", given.get("detector", "proximity"), DETECTORS),
+        "occasions": checks.whole("--occasions", given.get("occasions", records.occasions)),
+    }
+    if "detector" not in given:
+        notes.append("Assumed --detector proximity. Live traps are multi or single.")
+    steps = pilot_steps(
+        records.value,
+        stations,
+        **sampling,
+        shape=checks.choice("--shape", given.get("shape", "HHN").upper(), SHAPES),
+        mask=read("mask", given["mask"]).value if "mask" in given else None,
+        buffer=given.get("buffer"),
+        cell_size=given.get("cell_size"),
+        covariates=[read("mask", path).value for path in given.get("covariates", [])],
+        density_covariates=given.get("density_covariate", []),
+        detection_covariates=given.get("detection_covariate", []),
+    )
+    pilot = finish(with_progress("Fitting", steps))
+    notes += pilot.cautions
+    if save is not None:
+        notes += _saved(pilot, traps, sampling, given, save)
+    units = "Density is in animals per km², σ in metres, and λ0 or g0 is for one occasion."
+    lines = [repr(pilot.fit), *[pilot.mask_text, units] * pilot.fit.ok]
+    show("\n".join(lines), sampling | _described(pilot), notes, as_json)
+    if not pilot.fit.ok:
+        raise typer.Exit(1)
+
+
+def _captures(path: Path, traps: Traps, given: dict[str, Any]) -> Reading:
+    options = {name: given[name] for name in (*_FOR_EVERY_FILE, *_CAPTURES) if name in given}
+    try:
+        return load(
+            "captures", path, traps=traps, sheet=options.pop("captures_sheet", None), **options
+        )
+    except InputError as error:
+        if error.option != "sheet":
+            raise
+        raise InputError(str(error), option="captures_sheet") from None
+
+
+def _saved(
+    pilot: Pilot, traps: Path, sampling: dict[str, Any], given: dict[str, Any], path: Path
+) -> list[str]:
+    if not pilot.fit.ok:
+        return [f"{path} was not written, since there are no estimates."]
+    files = {name: given[name] for name in (*READING, "mask", "covariates") if name in given}
+    scenario, _ = scenario_from(str(traps), "layout", files | sampling)
+    write_scenario(with_estimates(scenario, pilot.fit), path)
+    notes = [f"Saved {path}. Its λ0 is for one occasion as long as the pilot's."]
+    if given.keys() & {"density_covariate", "detection_covariate"}:
+        notes.append("It holds mean density and mean λ0, without the covariates' slopes.")
+    return notes
+
+
+def _described(pilot: Pilot) -> dict[str, Any]:
+    found, mask = pilot.fit, pilot.mask
+    return {
+        "status": found.status,
+        "message": found.message,
+        "n_animals": found.n_animals,
+        "n_detections": found.n_detections,
+        "shape": found.detection.shape if found.ok else None,
+        "density": found.density if found.ok else None,
+        "estimates": {name: _finite(dict(row)) for name, row in found.estimates.iterrows()},
+        "coefficients": {name: _finite(dict(row)) for name, row in found.coefficients.iterrows()},
+        "abundance": _finite(asdict(found.abundance())) if found.ok else None,
+        **_finite({"log_likelihood": found.log_likelihood, "aic": found.aic}),
+        "mask": {"cells": len(mask), "cell_size": mask.spacing, "buffer": pilot.buffer},
+    }
+
+
+def _finite(figures: dict[Any, float]) -> dict[str, float | None]:
+    return {name: float(v) if math.isfinite(v) else None for name, v in figures.items()}

@@ -1,0 +1,202 @@
+"""``scrdesign simulate``."""
+
+import math
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from scrdesign_core import POPULATIONS, InputError, Simulation
+from scrdesign_core.files.output import check_output, write_atomically
+from scrdesign_core.files.replicates import replicates_bytes
+from scrdesign_core.files.scenario import is_scenario
+from scrdesign_core.model import checks
+from scrdesign_core.model.text import counted, rounded
+from scrdesign_core.scenarios.simulating import Truth, trial_of, trials_steps
+from scrdesign_core.simulation.runner import checked_replicates
+from scrdesign_core.simulation.trial import Trial
+
+from .cluster import executor_at
+from .design import laid_out
+from .inputs import settings_from
+from .options import ANIMAL, HABITAT, READING, AsJson, Options, with_options
+from .output import show, with_progress
+
+_WORLD: Options = {
+    "population": (str, f"One of {', '.join(POPULATIONS)}. Default: poisson."),
+    "strength": (float, "How strongly a patchy or gradient population follows its field."),
+    "scale": (float, "Size of its patches, or SD of a cluster, in metres."),
+    "group_size": (float, "Mean animals in a cluster."),
+    "fit_pattern": (bool, "Give the fitted model the field as a covariate."),
+    "true_shape": (str, "Draw from this shape, with the same spread and total hazard."),
+    "true_sigma": (float, "Draw from this σ, in metres."),
+    "true_lambda0": (float, "Draw from this λ0."),
+}
+_VARIABLE = {
+    name: kind for name, (kind, _) in (ANIMAL | _WORLD).items() if kind in (float, int, str)
+}
+_COLUMNS = {
+    "predicted_rse": ("Predicted RSE", ".1%"),
+    "cv": ("CV", ".1%"),
+    "correction_factor": ("CV / predicted", ".2f"),
+    "relative_bias": ("Bias", "+.1%"),
+    "coverage": ("Coverage", ".1%"),
+    "failures": ("Failed", ","),
+}
+_LAYOUTS = "Files of traps, saved scenarios or examples. Several are compared."
+_VARY = "NAME=VALUE,VALUE such as sigma=1000,1500. Repeat it to try every combination."
+_OUT = "Write a CSV row for each replicate. An interrupted run carries on when run again."
+_CHECKPOINT = "Keep finished replicates here. Default: beside --out, until the run ends."
+
+
+@with_options(_WORLD, ANIMAL, HABITAT, READING)
+def simulate(
+    layouts: Annotated[list[str], typer.Argument(help=_LAYOUTS)],
+    replicates: Annotated[int, typer.Option(help="Surveys to simulate for each case.")] = 500,
+    seed: Annotated[int, typer.Option(help="Fixes the random draws.")] = 0,
+    vary: Annotated[list[str] | None, typer.Option(help=_VARY)] = None,
+    out: Annotated[Path | None, typer.Option(help=_OUT)] = None,
+    checkpoint: Annotated[Path | None, typer.Option(help=_CHECKPOINT)] = None,
+    scheduler: Annotated[str | None, typer.Option(help="Address of a Dask scheduler.")] = None,
+    as_json: AsJson = False,
+    *,
+    given: dict[str, Any],
+) -> None:
+    """Check a layout by simulating many surveys and fitting each."""
+    varied = _varied(vary or [])
+    checked_replicates(replicates, len(layouts) * math.prod(map(len, varied.values())))
+    partial = _checkpoint_for(out, checkpoint, layouts)
+    labels, trials, notes = _cases(list(dict.fromkeys(layouts)), varied, given, seed)
+    with executor_at(scheduler) as executor:
+        results = _run(trials, replicates, executor, partial)
+    if out is not None:
+        # A varied sigma or density must not be taken for its estimate.
+        named = [{k if k == "layout" else f"set_{k}": v for k, v in c.items()} for c in labels]
+        cases = zip(named if len(trials) > 1 else [{}], results, strict=True)
+        write_atomically(out, replicates_bytes(cases))
+        notes.append(f"Wrote {out}.")
+    if partial and checkpoint is None:
+        partial.unlink(missing_ok=True)
+    rows = [case | _figures(result) for case, result in zip(labels, results, strict=True)]
+    if len(trials) == 1:
+        show(_single(layouts[0], trials[0], results[0]), {**rows[0], "seed": seed}, notes, as_json)
+    else:
+        show(_table(labels, rows), {"seed": seed, "cases": rows}, notes, as_json)
+
+
+def _varied(texts: list[str]) -> dict[str, list[Any]]:
+    varied: dict[str, list[Any]] = {}
+    for text in texts:
+        name, _, listed = text.partition("=")
+        name = checks.choice("In --vary, the name", name.strip().replace("-", "_"), _VARIABLE)
+        try:
+            values = [_VARIABLE[name](value.strip()) for value in listed.split(",")]
+        except ValueError:
+            values = [""]
+        if "" in values:
+            raise InputError(
+                f"--vary is {text!r}. Write it like sigma=1000,1500 or occasions=5,10."
+            )
+        varied[name] = list(dict.fromkeys([*varied.get(name, []), *values]))
+    return varied
+
+
+def _checkpoint_for(out: Path | None, checkpoint: Path | None, layouts: list[str]) -> Path | None:
+    taken = {Path(layout).resolve() for layout in layouts}
+    if out is not None and checkpoint is None:
+        checkpoint = Path(f"{out}.checkpoint")
+    for path in filter(None, (out, checkpoint)):
+        if (target := check_output(path)) in taken:
+            raise InputError(f"{path} is already one of this run's files. Choose another name.")
+        taken.add(target)
+    return checkpoint and check_output(checkpoint)
+
+
+def _cases(
+    layouts: list[str], varied: dict[str, list[Any]], given: dict[str, Any], seed: int
+) -> tuple[list[dict[str, Any]], list[Trial], list[str]]:
+    """Each layout is placed once, and then meets each set of values on a mask that suits them."""
+    labels, trials, notes = [], [], []
+    for layout in layouts:
+        # A file of traps has no values of its own, and the varied ones are not merely assumed.
+        is_bare = Path(layout).is_file() and not is_scenario(layout)
+        start = {name: values[0] for name, values in varied.items() if is_bare} | given
+        placed, more = laid_out(layout, {k: v for k, v in start.items() if k not in _WORLD})
+        notes += [*more, *placed.notes]
+        for values in product(*varied.values()):
+            case = dict(zip(varied, values, strict=True))
+            world = given | case
+            shape = world.get("true_shape")
+            trial = trial_of(
+                placed.replace(**settings_from({k: case[k] for k in case if k in ANIMAL})),
+                seed,
+                world.get("population", "poisson"),
+                Truth(shape and shape.upper(), world.get("true_sigma"), world.get("true_lambda0")),
+                fit_pattern=world.get("fit_pattern", False),
+                strength=world.get("strength"),
+                scale=world.get("scale"),
+                cluster_size=world.get("group_size"),
+            )
+            labels.append({"layout": layout, **case})
+            trials.append(trial)
+    return labels, trials, list(dict.fromkeys(notes))
+
+
+def _run(
+    trials: Sequence[Trial], replicates: int, executor: Executor | None, checkpoint: Path | None
+) -> list[Simulation]:
+    resuming, progress = bool(checkpoint and checkpoint.exists()), 0.0
+    try:
+        steps = trials_steps(trials, replicates, executor, checkpoint)
+        for step in with_progress("Simulating", steps):
+            if resuming and not progress and step.progress:
+                print(f"Carrying on from {checkpoint}.", file=sys.stderr)
+            progress = step.progress
+    finally:
+        # An empty checkpoint would only stand in the way of corrected inputs.
+        if checkpoint and not resuming and not progress:
+            checkpoint.unlink(missing_ok=True)
+    return [result for result in step.results if result]
+
+
+def _figures(result: Simulation) -> dict[str, Any]:
+    predicted = result.predicted_rse if math.isfinite(result.predicted_rse) else None
+    return {"true_density": result.true_density, **result.summary, "predicted_rse": predicted}
+
+
+def _single(layout: str, trial: Trial, result: Simulation) -> str:
+    lines = [
+        f"{layout}: {counted(len(trial.traps), 'trap')}",
+        repr(trial.survey),
+        f"Truth: {POPULATIONS[trial.population.kind].label} population of "
+        f"{rounded(result.true_density)} per km², {trial.truth.detection!r}",
+        repr(result),
+    ]
+    return "\n".join(lines)
+
+
+def _table(labels: list[dict[str, Any]], rows: list[dict[str, Any]]) -> str:
+    cells = [[*labels[0], *(heading for heading, _ in _COLUMNS.values())]]
+    for case, row in zip(labels, rows, strict=True):
+        values = [f"{v:.10g}" if isinstance(v, float) else str(v) for v in case.values()]
+        cells.append(values + [_cell(row, name, form) for name, (_, form) in _COLUMNS.items()])
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)) for row in cells]
+    title = f"{counted(rows[0]['replicates'], 'survey')} for each row (± one Monte Carlo error)"
+    causes: Counter[str] = sum((Counter(row["failure_causes"]) for row in rows), Counter())
+    if causes:
+        listed = ", ".join(f"{cause}: {n:,}" for cause, n in causes.items())
+        lines.append(f"The figures leave failures out ({listed}).")
+    return "\n".join([title, *lines])
+
+
+def _cell(row: dict[str, Any], name: str, form: str) -> str:
+    if row[name] is None:
+        return "–"
+    error = row.get(f"{name}_se")
+    return format(row[name], form) + ("" if error is None else f" ± {error:{form.lstrip('+')}}")
