@@ -1,0 +1,34 @@
+import pandas as pd
+from playwright.sync_api import expect
+
+from tests.driving import PATIENCE_MS
+
+
+def test_a_simulation_runs_behind_another_tab_until_cancelled(visit, tmp_path):
+    visit.press("Simulate", "tab")
+    visit.type("simulate.replicates", 100_000)
+    visit.press("Simulate")
+    expect(visit.field("simulate.summary")).to_be_visible(timeout=PATIENCE_MS)
+    visit.press("Design", "tab")
+    visit.press("Simulate", "tab")
+    visit.field("simulate.run").get_by_role("button", name="Cancel").click()
+    expect(visit.field("simulate.status")).to_contain_text("Stopped after")
+    done = len(pd.read_csv(visit.download("simulate.download", tmp_path)))
+    expect(visit.field("simulate.status")).to_contain_text(f"{done:,} of 100,000")
+    visit.type("occasions", 12)
+    expect(visit.field("simulate.status")).to_contain_text("Out of date")
+
+
+def test_a_drawn_survey_can_be_fitted_as_a_pilot_study(visit, tmp_path):
+    visit.press("Simulate", "tab")
+    expect(visit.field("simulate.counts")).to_be_visible(timeout=PATIENCE_MS)
+    files = {name: visit.download(f"simulate.{name}", tmp_path) for name in ("traps", "captures")}
+    visit.press("Fit a pilot study")
+    for name, path in files.items():
+        visit.upload(f"simulate.pilot.{name}", path)
+        expect(visit.field(f"simulate.pilot.{name}.read")).to_be_visible()
+    expect(visit.field("simulate.pilot.estimates")).to_be_visible(timeout=PATIENCE_MS)
+    sigma = visit.field("sigma").locator("input[type=text]").first
+    before = sigma.input_value()
+    visit.press("Use as the design's starting values")
+    expect(sigma).not_to_have_value(before)
