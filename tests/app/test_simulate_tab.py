@@ -72,7 +72,7 @@ def test_cancel_keeps_what_is_done(user):
     [
         ({"simulate.replicates": 1}, {}),
         ({"simulate.replicates": 5}, {"lambda0": 0.0001}),
-        ({"simulate.replicates": 3, "simulate.population": [], "simulate.sigma": "x"}, {}),
+        ({"simulate.replicates": 3, "simulate.population": 7, "simulate.sigma": "x"}, {}),
         ({"simulate.replicates": 3, "simulate.shape": "HR", "simulate.sigma": 700}, {}),
     ],
 )

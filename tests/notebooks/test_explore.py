@@ -58,9 +58,9 @@ def test_traps_with_no_animal_are_drawn_on_bare_ground_with_their_route():
 def test_a_drawn_survey_shows_every_animal_and_detection():
     survey = scr.draw_survey(SURVEY, GRID, seed=1)
     drawn = app.plot(GRID, survey).drawn()
-    assert len(drawn._caught.data["x"]) == survey.captures.n_animals
-    assert len(drawn._missed.data["x"]) == len(survey.centres) - survey.captures.n_animals
-    assert np.array_equal(drawn._visits.data["x1"], GRID.xy[survey.captures.trap, 0])
+    assert len(drawn.caught.data["x"]) == survey.captures.n_animals
+    assert len(drawn.missed.data["x"]) == len(survey.centres) - survey.captures.n_animals
+    assert np.array_equal(drawn.visits.data["x1"], GRID.xy[survey.captures.trap, 0])
 
 
 @pytest.mark.parametrize("kind", ["detection", "spacing", "habitat"])

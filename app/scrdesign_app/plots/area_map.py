@@ -25,16 +25,14 @@ class AreaMap(GroundMap):
         dots = drawing.scatter(source=self._traps, size=9, fill_color=TRAP, line_color=INK)
         drawing.add_tools(HoverTool(renderers=[dots], tooltips=[("Trap", "@id")], visible=False))
 
-    def show(
-        self, area: StudyArea, traps: Traps | None, path: Floats = _NONE, *, also: Floats = _NONE
-    ) -> None:
-        """``path`` is that of a route; ``also`` are further points to keep in view."""
+    def show(self, area: StudyArea, traps: Traps | None, path: Floats = _NONE) -> None:
+        """``path`` is that of a route."""
         sites, at = area.sites.xy if area.sites else _NONE, traps.xy if traps else _NONE
         self.show_area(area)
         self._sites.data, self._path.data = _columns(sites), _columns(path)
         self._traps.data = {**_columns(at), "id": list(traps.ids) if traps else []}
         corners = shapely.get_coordinates(area.outline.geometry.envelope)
-        everything = np.vstack([corners, sites, path, at, also])
+        everything = np.vstack([corners, sites, path, at])
         self.frame(everything, 0.06 * np.ptp(everything, axis=0).max())
         self.push()
 

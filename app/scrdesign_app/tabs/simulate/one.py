@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import panel as pn
 
-from scrdesign_core import SHAPES, DrawnSurvey, Scenario, draw_survey
+from scrdesign_core import SHAPES, Scenario, draw_survey
 from scrdesign_core.files.secr_text import captures_bytes, secr_traps
 from scrdesign_core.model.text import counted, length_text, rounded
+from scrdesign_core.simulation import DrawnSurvey
 from scrdesign_core.simulation.trial import Trial
 
 from ...exports import file_name
 from ...forms import fields as f
-from ...plots.drawn_survey import MOST_MARKS, DrawnSurveyMap
+from ...plots.one_survey import MOST_MARKS, OneSurveyMap
 from ..tab import Tab
 from ..work import Work, dim, settled
 from . import assumptions
@@ -27,7 +28,7 @@ class _Drawing(NamedTuple):
 class OneSurvey:
     def __init__(self, tab: Tab) -> None:
         self._tab, self._state = tab, tab.state
-        self.map = DrawnSurveyMap(height="400px")
+        self.map = OneSurveyMap(height="400px")
         self.work: Work[_Drawing] = Work(tab, "simulate.one", self._show)
         self._replicate = 0
         self.page = pn.Column(
@@ -54,7 +55,9 @@ class OneSurvey:
         self.update()
 
     def _show(self, drawing: _Drawing) -> None:
-        self.map.show(drawing.scenario, drawing.drawn)
+        trial = drawing.trial
+        reach = 1.3 * trial.truth.detection.home_range_radius
+        self.map.show_survey(drawing.scenario.area, trial.traps, drawing.drawn, reach)
         dim(self.map.pane, False)
 
     def _controls(self) -> f.Fields:
