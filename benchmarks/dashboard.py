@@ -75,8 +75,8 @@ The large problem is the one under [Scale](#scale); datashader draws its sites.
 
 def _watcher(visit: Visit) -> Any:
     slider = visit.page.get_by_role("slider", name="Movement scale σ").element_handle()
-    headline = visit.page.locator(".form", has=visit.page.locator(".result-rse")).first
-    return visit.page.evaluate_handle(_WATCHING, [slider, headline.element_handle()])
+    forms = visit.page.locator(".form").element_handles()
+    return visit.page.evaluate_handle(_WATCHING, [slider, forms])
 
 
 def _slide(visit: Visit, moves: int, settle: bool = False) -> np.ndarray:

@@ -9,7 +9,8 @@ from .figures import Section, Target, duration, in_new_process, seconds, table, 
 from .figures import typical_seconds as typical
 from .problems import LARGE, Size, generated
 
-_USUAL = Size(1500, 600, 40)
+# About the smallest survey of Durbach et al. (2021).
+_USUAL = Size(1500, 600, 20)
 _FACTORS = (1, 10, 100)
 _WORK = ("Expected counts", "Predicted RSE", "`min_nr` search", "`precision` search")
 

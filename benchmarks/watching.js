@@ -1,5 +1,5 @@
 // Clocks that run in the page, so that the cost of driving the browser is not counted.
-([slider, headline]) => {
+([slider, forms]) => {
   const doc = Bokeh.documents[0]
   const plot = () => Bokeh.index.find_one(doc.get_model_by_name("traps")).plot_view
   const pause = (ms) => new Promise((resume) => setTimeout(resume, ms))
@@ -26,7 +26,7 @@
       while (circle.data.radius[0] === before) await next(circle.properties.data.change)
       await onScreen()
       const painted = performance.now() - start
-      while (settle && headline.getAttribute("aria-busy") === "true") await pause(5)
+      while (settle && forms.some((form) => form.ariaBusy === "true")) await pause(5)
       const settled = performance.now() - start
       await pause(rest)
       return [painted / 1000, settled / 1000]
