@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..model import checks
+from ..model.caching import cached_property
 from ..model.limits import check_limit
 from ..model.steps import finish, side_by_side
 from .likelihood import Likelihood, Records

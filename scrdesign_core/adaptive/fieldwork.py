@@ -4,13 +4,13 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model import checks
+from ..model.caching import cached_property
 from ..model.checks import Bools, Ints, Value
 from ..model.errors import InputError
 from ..model.limits import check_limit

@@ -7,11 +7,11 @@ column when the caller knows that it holds numbers.
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
 
+from ..model.caching import cached_property
 from ..model.checks import Floats, Ints
 from ..model.errors import InputError
 from .decoding import decoded

@@ -1,12 +1,12 @@
 """Where traps may stand: anywhere in a region, or only on candidate sites."""
 
-from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from ..model import checks
+from ..model.caching import cached_property, while_alive
 from ..model.checks import Bools, Floats, Ints
 from ..model.errors import InputError
 from ..model.limits import check_limit
@@ -135,14 +135,14 @@ class Ground:
         return copy
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def _tree(sites: Traps) -> "KDTree":
     from scipy.spatial import KDTree
 
     return KDTree(sites.xy)
 
 
-@lru_cache(maxsize=8)
+@while_alive
 def _measured(area: Region | Traps) -> tuple[Floats, float, Floats, float]:
     """The corners and area of the convex hull, a central point, and the usual gap between sites."""
     if isinstance(area, Region):

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks, hazard
+from .caching import cached_property
 from .checks import Floats, Value
 from .errors import InputError
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .caching import cached_property
 from .checks import Bools, Floats, Ints, Value
 from .covariates import Covariates, checked_covariates
 from .errors import InputError

@@ -1,7 +1,6 @@
 """Areas and lines on the ground."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from . import checks
+from .caching import cached_property
 from .checks import Bools, Floats, Value
 from .errors import InputError
 from .limits import check_limit

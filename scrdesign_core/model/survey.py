@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
 from . import checks
+from .caching import cached_property
 from .checks import Floats, Value
 from .covariates import has_term, term_values, terms
 from .detection import SHAPES, Detection

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 import shapely
 
 from ..model import checks
+from ..model.caching import cached_property
 from ..model.checks import Value
 from ..model.covariates import Covariates, is_category, terms
 from ..model.errors import InputError

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..layouts import LAYOUTS
 from ..model import checks
+from ..model.caching import cached_property
 from ..model.checks import Value, fraction, not_negative, positive, whole
 from ..model.covariates import term_values
 from ..model.detection import SHAPES, Detection

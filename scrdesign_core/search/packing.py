@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
+from ..model.caching import cached_property
 from ..model.checks import Floats, Ints
 from ..model.errors import InputError
 from ..model.text import counted, length_text

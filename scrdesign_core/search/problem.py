@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..model import checks
+from ..model.caching import cached_property
 from ..model.checks import Bools, Floats, Ints
 from ..model.covariates import Covariates
 from ..model.errors import InputError

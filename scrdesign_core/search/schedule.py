@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ..model.caching import cached_property
 from ..model.checks import Ints
 from .anneal import HOT, WARM, anneal, steps_from
 from .exchange import exchange

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..inference.estimator import STATUSES
+from ..model.caching import cached_property
 from ..model.checks import Floats, Ints
 from ..model.text import counted, html_table, rounded
 from .trial import COUNTS, Trial

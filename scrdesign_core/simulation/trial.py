@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..inference.estimator import OK, STATUSES, Estimator, animals_in
 from ..inference.results import Z95
 from ..inference.telemetry import arrange_fixes
 from ..model import checks
+from ..model.caching import cached_property
 from ..model.checks import Floats, Value
 from ..model.detection import SHAPES, Detection
 from ..model.errors import InputError
