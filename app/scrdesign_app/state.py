@@ -11,6 +11,7 @@ from typing import Any
 import param
 
 from scrdesign_core import InputError, Scenario, best_grid, examples, predict_rse
+from scrdesign_core.model.caching import while_alive
 from scrdesign_core.model.steps import finish
 from scrdesign_core.scenarios.designing import design_steps
 from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
@@ -234,7 +235,7 @@ class State(Session):
 
         def sought() -> tuple[Picture, float | None]:
             try:
-                return picture, _best_grid_rse(picture.scenario)
+                return picture, _best_grid_rse(picture)
             except InputError:  # constraints that a kept layout ignores may be impossible
                 return picture, None
 
@@ -245,7 +246,10 @@ def _is_kept(scenario: Scenario) -> bool:
     return scenario.keep_layout or scenario.layout == OWN
 
 
-def _best_grid_rse(scenario: Scenario) -> float | None:
+@while_alive
+def _best_grid_rse(picture: Picture) -> float | None:
+    """Remembered, since everyone who opens an example has the same picture."""
+    scenario = picture.scenario
     if scenario.n_traps > len(scenario.sites):
         return None
     grid = best_grid(scenario.survey, scenario.sites, scenario.n_traps, scenario.constraints)
