@@ -108,7 +108,8 @@ class DesignMap(GroundMap):
             source=self._traps, size=9, marker="marker", fill_color="fill", line_color="edge",
             line_width=1.5, name="traps",
         )  # fmt: skip
-        self._dots.nonselection_glyph = None
+        for renderer in drawing.renderers:  # never seen, and a sixth of the cost of a new page
+            renderer.nonselection_glyph = renderer.muted_glyph = None
         self._value_tip = HoverTool(renderers=[self.image], visible=False)
         trap_tip = HoverTool(renderers=[self._dots], tooltips=[("Trap", "@id")], visible=False)
         trap_tip.attachment = "above"
