@@ -2,7 +2,7 @@
 
 A job is a generator of results. Workers run one step of a job at a time and take the users in
 turn, so that one user's long simulation cannot hold up another's search. Urgent jobs, which
-answer a slider, go before all others.
+answer a slider, go before all others, and the rest slow down to make room for them.
 """
 
 import threading
@@ -35,8 +35,17 @@ class Scheduler:
         self._changed = threading.Condition()
         self._urgent: deque[Job] = deque()
         self._queues: dict[Hashable, deque[Job]] = {}
-        self._background_running = 0
+        self._background_running = self._urgent_running = 0
         self._threads: list[threading.Thread] = []
+        # Called before each background step. A server sets it to wait for the pages' thread.
+        self.give_way: Callable[[], None] = lambda: None
+
+    @property
+    def users_waiting(self) -> int:
+        """How many users have a background step ready to run."""
+        now = time.monotonic()
+        with self._changed:
+            return sum(any(job.not_before <= now for job in q) for q in self._queues.values())
 
     def submit(self, job: Job) -> None:
         with self._changed:
@@ -66,8 +75,11 @@ class Scheduler:
             while (job := self._take()) is None:
                 waits = [j.not_before - time.monotonic() for q in self._queues.values() for j in q]
                 self._changed.wait(min((max(wait, 0.01) for wait in waits), default=None))
+        if not (job.urgent or job.cancelled):
+            self.give_way()
         unfinished = _advance(job)
         with self._changed:
+            self._urgent_running -= job.urgent
             self._background_running -= not job.urgent
             if unfinished:
                 self._queue(job)
@@ -75,8 +87,9 @@ class Scheduler:
 
     def _take(self) -> Job | None:
         if self._urgent:
+            self._urgent_running += 1
             return self._urgent.popleft()
-        if self._background_running >= self._workers:
+        if self._background_running >= max(1, self._workers - self._urgent_running):
             return None
         now = time.monotonic()
         for owner, queue in self._queues.items():

@@ -11,10 +11,12 @@ from scrdesign_core.predict import Coverage, Evaluation
 from scrdesign_core.scenarios.designing import design_steps
 from scrdesign_core.search import Design
 
+from .jobs import SCHEDULER
 from .plots.raster import Canvas, canvas_for
 
 # Seconds of search between pictures. Each picture costs a prediction and a repaint.
 _SEARCH_PER_PICTURE = 0.15
+_CROWD = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,9 @@ def redesign_steps(scenario: Scenario, warm: bool = True) -> Iterator[Picture | 
         spent += time.perf_counter() - clock
         assert step.scenario.traps is not None
         xy = step.scenario.traps.xy
-        if step.progress >= 1 or (spent >= due and not np.array_equal(xy, shown)):
+        # On a crowded server, finishing everyone's search matters more than watching it.
+        worth_it = spent >= due and SCHEDULER.users_waiting < _CROWD
+        if step.progress >= 1 or (worth_it and not np.array_equal(xy, shown)):
             shown, due = xy, spent + _SEARCH_PER_PICTURE
             yield picture_of(step.scenario, step.progress, step.search)
         else:
