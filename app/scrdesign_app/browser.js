@@ -6,6 +6,7 @@ export function render({ model }) {
     model.send_msg({ address, link })
     // Otherwise a reload would throw away what was done since the link was opened.
     if (link) history.replaceState(null, "", address)
+    window.scrdesignOpenedLink ||= !!link // so that restore.js offers nothing in its place
   }
   addEventListener("hashchange", announce)
   announce()

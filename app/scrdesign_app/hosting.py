@@ -1,12 +1,55 @@
 """One visit to a served dashboard."""
 
-import panel as pn
+import asyncio
+import gc
+import sys
+from functools import cache, partial
+from typing import Any
 
+import panel as pn
+from bokeh.events import ConnectionLost
+from bokeh.settings import settings
+
+from .jobs import SCHEDULER
 from .page import Dashboard
+from .posting import page_thread, wait_for_pages
+from .restore import Restore
+from .warmup import warm_up
 
 
 def served_page() -> pn.viewable.Viewable:
     """A dashboard for the visitor whose page is being made. Its tasks end when they leave."""
-    page = Dashboard()
-    pn.state.on_session_destroyed(lambda _: page.state.close())
-    return page.__panel__()
+    _prepare_process()
+    document, post = pn.state.curdoc, page_thread()
+    assert document is not None
+    page = Dashboard(post=post)
+    restore = Restore(page.state, post)
+
+    def close(_: Any) -> None:
+        page.state.close()
+        restore.close()
+
+    def leave(event: Any) -> None:
+        close(event)
+        document.session_context.session.request_expiration()  # type: ignore[union-attr]
+
+    # Bokeh would reconnect to a page that has missed updates, or to a blank one. `Restore` offers
+    # a fresh page with the same work instead, so a lost connection is the end of this one.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
+    document.on_event(ConnectionLost, leave)
+    document.on_session_destroyed(close)
+    layout = page.__panel__()
+    layout.append(restore)
+    return layout
+
+
+@cache
+def _prepare_process() -> None:
+    warm_up()
+    SCHEDULER.give_way = partial(wait_for_pages, asyncio.get_running_loop())
+    # Every page is the same, and checking one is a sixth of the cost of making it.
+    settings.perform_document_validation.set_value(False)
+    # Every page waits while garbage is collected, so spare it the libraries' million objects.
+    gc.freeze()
+    # The pages' one thread gives up the GIL at each write, and must not wait long to get it back.
+    sys.setswitchinterval(0.001)

@@ -106,5 +106,5 @@ class Dashboard(pn.viewable.Viewer):
             tab.page.visible = other == name
             tab.set_open(other == name)
 
-    def __panel__(self) -> pn.viewable.Viewable:
+    def __panel__(self) -> pn.Column:
         return self._page

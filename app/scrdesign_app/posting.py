@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from collections.abc import Callable
 
 import panel as pn
@@ -9,6 +10,9 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from .session import Post
+
+# In seconds: an answer this prompt means that the pages' thread is idle; and the longest wait.
+_PROMPT, _LONGEST_WAIT = 0.004, 0.5
 
 
 def page_thread() -> Post | None:
@@ -52,3 +56,13 @@ def _served(document: Document) -> Post:
 
     pn.state.onload(loaded)
     return post
+
+
+def wait_for_pages(loop: asyncio.AbstractEventLoop) -> None:
+    """Wait a little for the pages' thread to catch up: any other Python thread halves its speed."""
+    deadline = time.monotonic() + _LONGEST_WAIT
+    while loop.is_running() and (asked := time.monotonic()) < deadline:
+        answered = threading.Event()
+        loop.call_soon_threadsafe(answered.set)
+        if answered.wait(deadline - asked) and time.monotonic() - asked < _PROMPT:
+            return

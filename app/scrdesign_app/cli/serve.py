@@ -1,14 +1,22 @@
 """``scrdesign serve``."""
 
+import ipaddress
+import json
+import os
 import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
+from urllib.parse import urlsplit
 
 import typer
 
 from scrdesign_core import InputError
+from scrdesign_core.model.limits import LIMITS, limit
 
 _USUAL_PORT = 5006
-_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 def serve(
@@ -19,27 +27,76 @@ def serve(
         str, typer.Option(help="0.0.0.0 lets other computers on the network connect.")
     ] = "127.0.0.1",
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+    public_host: Annotated[
+        list[str] | None,
+        typer.Option(help="The name that people type, such as scr.example.org. May be repeated."),
+    ] = None,
+    passwords: Annotated[
+        Path | None,
+        typer.Option(help='Ask for a login from this JSON file: {"name": "password", ...}.'),
+    ] = None,
 ) -> None:
     """Serve the dashboard."""
+    for name in LIMITS:  # a mistyped limit would otherwise break every page
+        limit(name)
+    if passwords is not None:
+        _check_passwords(passwords)
     port = _free_port(address, port)
-    import panel as pn
+    hosts = [urlsplit(h if "//" in h else f"//{h}").netloc.lower() for h in public_host or ()]
+    with suppress(KeyboardInterrupt):
+        from ..warmup import warm_up
 
-    from ..hosting import served_page
+        warm_up()  # first, so that it runs while Panel is imported
+        from ..server import make_server
 
-    hosts = [f"{host}:{port}" for host in ("localhost", "127.0.0.1")]
-    server = pn.serve(
-        {"/": served_page},
-        port=port,
-        address=address,
-        websocket_origin=hosts if address in _LOOPBACK else "*",
-        title="scrdesign",
-        show=browser,
-        start=False,
-        verbose=False,
-    )
-    print(f"scrdesign is at http://localhost:{port}/ (Ctrl+C stops it)", flush=True)
-    server.start()
-    server.io_loop.start()
+        server = make_server(address, port, hosts, passwords, browser)
+        server.start()
+        print(_welcome(address, port), flush=True)
+        server.io_loop.start()
+    print("scrdesign has stopped.", flush=True)
+    sys.stderr.flush()
+    # A thread inside a kernel or the compiler cannot be stopped, and can crash a normal exit.
+    os._exit(0)
+
+
+def _welcome(address: str, port: int) -> str:
+    own = "localhost" if address in ("127.0.0.1", *_EVERY_ADDRESS) else address
+    own = f"[{own}]" if ":" in own else own
+    lines = [f"scrdesign is at http://{own}:{port}/ (Ctrl+C stops it)"]
+    if address in _EVERY_ADDRESS:
+        others = [f"Others on the network: http://{a}:{port}/ ({n})" for n, a in _addresses()]
+        lines += others or ["This computer is on no network, so nobody else can connect yet."]
+    return "\n".join(lines)
+
+
+def _addresses() -> list[tuple[str, str]]:
+    """Each working network interface and its IPv4 address, as the operating system lists them."""
+    import psutil
+
+    working = {name for name, status in psutil.net_if_stats().items() if status.isup}
+    return [
+        (name, entry.address)
+        for name, entries in psutil.net_if_addrs().items()
+        for entry in entries
+        if name in working and entry.family == socket.AF_INET
+        if not ipaddress.ip_address(entry.address).is_loopback
+    ]
+
+
+def _check_passwords(path: Path) -> None:
+    """Panel would take the name of a missing file as the password itself."""
+    try:
+        logins = json.loads(path.read_text(encoding="utf-8"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.", option="passwords") from None
+    except ValueError:
+        logins = None
+    words = [*logins, *logins.values()] if isinstance(logins, dict) else []
+    if not (words and all(word and isinstance(word, str) for word in words)):
+        raise InputError(
+            f'{path} must hold names and passwords in JSON, such as {{"class": "four odd words"}}.',
+            option="passwords",
+        )
 
 
 def _free_port(address: str, wanted: int | None) -> int:
