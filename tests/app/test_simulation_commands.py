@@ -71,6 +71,7 @@ def test_a_hopeless_design_prints_no_nan():
     [
         ("--replicates 0", "replicates"),
         ("--seed -1", "seed"),
+        ("--scheduler ''", "empty"),
         ("--vary sigma", "sigma=1000,1500"),
         ("--vary occasions=2.5", "sigma=1000,1500"),
         ("--vary sigmaa=1", "sigma"),
@@ -94,7 +95,7 @@ def test_bad_input_leaves_the_output_as_it_was(options, words):
 
 
 def test_a_killed_run_resumes_to_the_same_file():
-    command, kept = f"{SIMULATE} --replicates 500 --out r.csv", Path("r.csv.checkpoint")
+    command, kept = f"{SIMULATE} --replicates 1200 --out r.csv", Path("r.csv.checkpoint")
     with subprocess.Popen([*COMMAND, *command.split()], env=ENVIRONMENT) as process:
         while process.poll() is None and not (kept.exists() and kept.read_text().count("\n") > 1):
             time.sleep(0.005)
@@ -146,6 +147,16 @@ def test_fit_takes_a_mask_and_its_covariates(captures):
     found = run("fit captures.txt traps.csv --mask mask.csv --density-covariate east --json").json
     assert found["aic"] == pytest.approx(expected.aic)
     assert "density.east" in found["estimates"]
+
+
+def test_a_saved_fit_keeps_the_pilots_total_effort(captures):
+    totals = scr.Captures(captures.animal, 0 * captures.occasion, captures.trap)
+    scr.write_captures(totals, TRAPS, "totals.txt")
+    scr.write_traps(scr.Traps(TRAPS.xy, ids=TRAPS.ids, effort=np.full((25, 1), 5.0)), "days.csv")
+    found = run("fit totals.txt days.csv --detector count --save s.json --json").json
+    saved = read_scenario("s.json")
+    expected = scr.expected_counts(saved.survey, saved.traps)
+    assert expected.n == pytest.approx(found["n_animals"], rel=0.01)
 
 
 def test_fit_warns_of_a_grid_that_was_not_set(captures):

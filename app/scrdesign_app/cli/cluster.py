@@ -1,5 +1,6 @@
 """Connecting to a Dask scheduler."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
@@ -16,6 +17,8 @@ def executor_at(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
+    if not address.strip():
+        raise InputError("--scheduler is empty. Give an address such as tcp://HOST:8786.")
     try:
         from distributed import Client, KilledWorker
         from distributed.client import ClosedClientError
@@ -24,6 +27,8 @@ def executor_at(address: str | None) -> Iterator[Executor | None]:
             '--scheduler needs Dask. Install it with pip install ".[cluster]" in the checkout, '
             "or leave --scheduler out to use this machine's cores."
         ) from None
+    # Dask logs a traceback for each attempt to reconnect, which would bury our one message.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError):

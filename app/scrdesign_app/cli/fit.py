@@ -14,6 +14,7 @@ from scrdesign_core.files.scenario import write_scenario
 from scrdesign_core.inference.pilot import Pilot, pilot_steps
 from scrdesign_core.model import checks
 from scrdesign_core.model.steps import finish
+from scrdesign_core.scenarios.effort import layout_of
 from scrdesign_core.scenarios.simulating import with_estimates
 
 from .inputs import scenario_from
@@ -69,7 +70,7 @@ def fit(
 
     stations: Traps = read("traps", traps).value
     records = read("captures", captures)
-    sampling = {
+    sampling: dict[str, Any] = {
         "detector": checks.choice("--detector", given.get("detector", "proximity"), DETECTORS),
         "occasions": checks.whole("--occasions", given.get("occasions", records.occasions)),
     }
@@ -116,9 +117,12 @@ def _saved(
     if not pilot.fit.ok:
         return [f"{path} was not written, since there are no estimates."]
     files = {name: given[name] for name in (*READING, "mask", "covariates") if name in given}
-    scenario, _ = scenario_from(str(traps), "layout", files | sampling)
+    scenario, _ = scenario_from(str(traps), "layout", files | {"detector": sampling["detector"]})
+    # Effort sets the occasions itself: a total of 30 days becomes 30 occasions.
+    if layout_of(scenario).effort is None:
+        scenario = scenario.replace(occasions=sampling["occasions"])
     write_scenario(with_estimates(scenario, pilot.fit), path)
-    notes = [f"Saved {path}. Its λ0 is for one occasion as long as the pilot's."]
+    notes = [f"Saved {path}. Its λ0 is per pilot occasion, or per unit of any effort."]
     if given.keys() & {"density_covariate", "detection_covariate"}:
         notes.append("It holds mean density and mean λ0, without the covariates' slopes.")
     return notes

@@ -98,10 +98,10 @@ class OneSurvey:
         drawn, real = now.drawn, now.trial.truth.detection
         yield f.note(
             "simulate.counts",
-            f"Replicate {now.replicate:,}: {drawn.captures.n_animals:,} of "
+            f"{drawn.captures.n_animals:,} of "
             f"{counted(len(drawn.centres), 'animal')} detected, with "
             f"{counted(drawn.captures.n_detections - drawn.captures.n_animals, 'recapture')} and "
-            f"{counted(drawn.movements, 'movement')}.",
+            f"{counted(drawn.movements, 'movement')} (replicate {now.replicate:,}).",
             "sentence",
         )
         if real != now.trial.survey.detection:

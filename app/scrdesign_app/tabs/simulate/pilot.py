@@ -25,7 +25,7 @@ _DETECTORS = {name: entry.label for name, entry in DETECTORS.items()}
 _SHAPES = {name: f"{entry.label} ({name})" for name, entry in SHAPES.items()}
 _OCCASIONS = Setting(
     "simulate.pilot.occasions", "Occasions", None, 1, 5000,
-    "Give this if the survey went on after its last detection.", blank="from the files", whole=True,
+    "Give this if the survey went on after its last detection.", blank="as in file", whole=True,
 )  # fmt: skip
 _BUFFER = Setting(
     "simulate.pilot.buffer", "Buffer", None, 1, 10**6,
@@ -39,8 +39,8 @@ _NAMES = {
     "w": "Ring radius w (m)",
 }
 _PER_OCCASION = (
-    "λ0 is per pilot occasion: if the new survey's occasions are longer or shorter, scale λ0 to "
-    "match."
+    "λ0 is per pilot occasion (or per unit of effort, if the trap file gives any), for the pilot's "
+    "kind of trap. If the new survey's occasions are longer or shorter, scale λ0 to match."
 )
 
 

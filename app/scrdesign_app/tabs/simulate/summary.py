@@ -48,8 +48,8 @@ def summary_fields(summary: Mapping[str, Any]) -> f.Fields:
     n, r, m = (amount(summary[f"mean_{name}"]) for name in "nrm")
     yield f.note(
         "simulate.means",
-        f"On average a survey had {n} animals, {r} recaptures and {m} movements. The Monte Carlo "
-        "error is one standard error, from simulating only so many surveys."
+        f"On average {n} animals were detected, with {r} recaptures and {m} movements. The Monte "
+        "Carlo error is one standard error, from simulating only so many surveys."
         + ("" if summary["failures"] else " No survey failed."),
     )
     if summary["failures"]:
