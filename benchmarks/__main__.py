@@ -11,7 +11,7 @@ from .figures import Section, measured
 from .page import PATH, page, wrapped
 
 # Each is a module here with a function `measure`. They are in the order of the page.
-SECTIONS = ("core", "dashboard", "starting", "compiling", "scale", "limits")
+SECTIONS = ("core", "dashboard", "starting", "compiling", "classroom", "scale", "limits")
 
 
 def main() -> int:
