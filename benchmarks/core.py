@@ -13,7 +13,7 @@ from tests import twins
 
 from . import baselines
 from .figures import Section, Target, duration, seconds, table, times, typical_seconds
-from .problems import TOST, central_grid, usual
+from .problems import TOST, usual
 
 _SEEDS = range(5)
 _REPLICATES = 500
@@ -25,7 +25,7 @@ _Row = tuple[Target, float, str]
 
 def measure() -> Section:
     place, survey, sites = usual()
-    traps = central_grid(sites, TOST.traps)
+    traps = scr.optimize(survey, sites, TOST.traps).traps
     rows = [*_counts(survey, traps), *_min_nr(survey, sites)]
     rows += [_rse(survey, traps), _precision(survey, sites), _simulation(survey, traps)]
     counts, twin, _ = rows[0]
@@ -39,8 +39,8 @@ def measure() -> Section:
     text = f"""## The core
 
 The study area is {place}: {len(survey.mask):,} cells, {len(sites)} candidate sites and
-{TOST.traps} traps. Detectors are counts on one occasion, unless stated. Searches are the median of
-{len(_SEEDS)} seeds.
+{TOST.traps} traps, placed by the default search. Detectors are counts on one occasion,
+unless stated. Searches are the median of {len(_SEEDS)} seeds.
 
 {table(["Work", "Measured", "Target", "Met", "Baseline", "Faster by", "R, quoted"], lines)}
 
