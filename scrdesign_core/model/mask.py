@@ -98,7 +98,10 @@ class Mask(Value):
     def contains(self, xy: ArrayLike) -> Bools:
         """Which points stand in a cell."""
         # The slack covers the slivers between cells that are rounded or slightly rotated.
-        return self._tree.query(np.reshape(xy, (-1, 2)), p=np.inf)[0] <= 0.51 * self.spacing
+        gaps = self._tree.query(
+            np.reshape(xy, (-1, 2)), p=np.inf, distance_upper_bound=self.spacing
+        )
+        return gaps[0] <= 0.51 * self.spacing
 
     def subset(self, which: ArrayLike) -> "Mask":
         """The cells at these indices, or where true."""

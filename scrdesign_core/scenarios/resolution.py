@@ -98,16 +98,25 @@ def reachable(area: StudyArea, window: float | None) -> Region:
 def sites_in(area: StudyArea, frame: Frame) -> Traps:
     """The user's sites, or a lattice, or sites along trails: those that can be reached."""
     if area.sites is not None:
-        sites = area.sites
-        if sites.covariates:
-            sites = replace(sites, covariates=area.grids[0].covariates)
-        if frame.trail_distance is not None:
-            sites = _given_by_trails(area, sites, frame.trail_distance or _ON_A_TRAIL)
-    else:
-        sites = area.remembered(_lattice, frame.spacing, frame.window)
-        if frame.trail_distance is not None:
-            sites = _beside_trails(area.remembered(_usable_trails, frame.window), sites, frame)
-    usable = area.remembered(reachable, frame.window).contains(sites.xy)
+        return area.remembered(_given_sites, frame.trail_distance)
+    sites = area.remembered(_lattice, frame.spacing, frame.window)
+    if frame.trail_distance is not None:
+        sites = _beside_trails(area.remembered(_usable_trails, frame.window), sites, frame)
+    return _reached(area, sites, frame.window)
+
+
+def _given_sites(area: StudyArea, trail_distance: float | None) -> Traps:
+    assert area.sites is not None
+    sites = area.sites
+    if sites.covariates:
+        sites = replace(sites, covariates=area.grids[0].covariates)
+    if trail_distance is not None:
+        sites = _given_by_trails(area, sites, trail_distance or _ON_A_TRAIL)
+    return _reached(area, sites, None)
+
+
+def _reached(area: StudyArea, sites: Traps, window: float | None) -> Traps:
+    usable = area.remembered(reachable, window).contains(sites.xy)
     if not usable.any():
         raise InputError(
             "No candidate site is inside the boundary and on ground that can be reached. "
@@ -121,12 +130,23 @@ def mask_for(
 ) -> Mask:
     """The habitat around the area, and around ``strays``: the xy of any traps that lie beyond."""
     if area.mask is not None and cell_size == area.mask.spacing and frame.window is None:
-        mask = replace(area.mask, covariates={})
-    else:
-        own = area.remembered(_anchor_tree, frame, buffer).data
-        anchors = np.vstack([own, np.frombuffer(strays).reshape(-1, 2)])
-        inside = area.region if closed else None
-        mask = Mask.around(Traps(anchors, crs=area.crs), buffer, cell_size, inside)
+        return area.remembered(_given_mask, closed)
+    own = area.remembered(_anchor_tree, frame, buffer).data
+    anchors = np.vstack([own, np.frombuffer(strays).reshape(-1, 2)])
+    inside = area.region if closed else None
+    return _habitat(
+        area, Mask.around(Traps(anchors, crs=area.crs), buffer, cell_size, inside), closed
+    )
+
+
+def _given_mask(area: StudyArea, closed: bool) -> Mask:
+    """The user's own cells, which no change of σ or of the traps needs to lay again."""
+    assert area.mask is not None
+    return _habitat(area, replace(area.mask, covariates={}), closed)
+
+
+def _habitat(area: StudyArea, mask: Mask, closed: bool) -> Mask:
+    """Those of the cells that are habitat, with the area's covariates."""
     habitat = np.ones(len(mask), dtype=bool)
     if area.mask is not None:
         habitat &= area.mask.contains(mask.xy)
@@ -136,7 +156,7 @@ def mask_for(
         habitat &= ~area.non_habitat.contains(mask.xy)
     if not habitat.any():
         raise InputError(
-            f"No {length_text(cell_size)} cell is centred in habitat. "
+            f"No {length_text(mask.spacing)} cell is centred in habitat. "
             "Use a smaller cell size, or less non-habitat."
         )
     mask = mask.subset(habitat)

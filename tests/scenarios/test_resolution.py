@@ -99,3 +99,12 @@ def test_excluding_everything_is_refused():
     scenario = scr.Scenario(square_park(5000))
     with pytest.raises(scr.InputError, match="cover the whole study area"):
         _ = with_area(scenario, excluded=scenario.area.region).sites
+
+
+def test_the_users_own_cells_and_sites_are_not_laid_again_when_sigma_changes():
+    sites = scr.layouts.grid(12, 12, 500)
+    area = scr.StudyArea("Given", sites=sites, mask=scr.Mask.around(sites, 3000, 400))
+    narrow, wide = (scr.Scenario(area, sigma=sigma, n_traps=9) for sigma in (300, 900))
+    assert narrow.lengths["buffer"] != wide.lengths["buffer"]
+    assert narrow.survey.mask is wide.survey.mask
+    assert narrow.sites is wide.sites
