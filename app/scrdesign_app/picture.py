@@ -14,8 +14,9 @@ from scrdesign_core.search import Design
 from .jobs import SCHEDULER
 from .plots.raster import Canvas, canvas_for
 
-# Seconds of search between pictures. Each picture costs a prediction and a repaint.
-_SEARCH_PER_PICTURE = 0.15
+# Seconds of search between pictures: at least this many, and this many times what the last one
+# took to make. Each costs a prediction and a repaint, on the cores that the search is using.
+_SEARCH_PER_PICTURE, _SEARCH_PER_COST = 0.3, 6
 _CROWD = 4
 
 
@@ -51,7 +52,9 @@ def picture_of(scenario: Scenario, progress: float = 1.0, search: Design | None 
 
 def redesign_steps(scenario: Scenario, warm: bool = True) -> Iterator[Picture | None]:
     """Pictures of the layout as it improves, and None for steps not worth showing."""
-    shown, due = np.empty((0, 2)), 0.0
+    # A warm search starts from the layout on screen, which need not be shown again.
+    is_shown = warm and scenario.traps is not None and len(scenario.traps) == scenario.n_traps
+    shown, due = np.empty((0, 2)), _SEARCH_PER_PICTURE * is_shown
     spent, clock = 0.0, time.perf_counter()
     for step in design_steps(scenario, warm=warm):
         spent += time.perf_counter() - clock
@@ -60,8 +63,11 @@ def redesign_steps(scenario: Scenario, warm: bool = True) -> Iterator[Picture | 
         # On a crowded server, finishing everyone's search matters more than watching it.
         worth_it = spent >= due and SCHEDULER.users_waiting < _CROWD
         if step.progress >= 1 or (worth_it and not np.array_equal(xy, shown)):
-            shown, due = xy, spent + _SEARCH_PER_PICTURE
-            yield picture_of(step.scenario, step.progress, step.search)
+            clock = time.perf_counter()
+            picture = picture_of(step.scenario, step.progress, step.search)
+            cost = time.perf_counter() - clock
+            shown, due = xy, spent + max(_SEARCH_PER_PICTURE, _SEARCH_PER_COST * cost)
+            yield picture
         else:
             yield None
         clock = time.perf_counter()

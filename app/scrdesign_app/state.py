@@ -5,16 +5,19 @@ layout is kept, a search redesigns it. A change that fails in either stage is ta
 """
 
 import threading
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import param
 
-from scrdesign_core import InputError, Scenario, best_grid, examples, predict_rse
-from scrdesign_core.model.caching import while_alive
+from scrdesign_core import InputError, Scenario, examples, predict_rse
 from scrdesign_core.model.steps import finish
 from scrdesign_core.scenarios.designing import design_steps
 from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
+from scrdesign_core.search.optimize import best_grid_steps
 
 from .picture import Picture, picture_of, redesign_steps
 from .session import Post, Session
@@ -35,6 +38,8 @@ _UNDO_STEPS = 50
 
 _examples: dict[str, Picture] = {}
 _example_lock = threading.Lock()
+# Remembered, since everyone who opens an example has the same picture.
+_grid_rse: WeakKeyDictionary[Picture, float | None] = WeakKeyDictionary()
 
 
 class State(Session):
@@ -233,29 +238,27 @@ class State(Session):
         def show(found: tuple[Picture, float | None]) -> None:
             self.best_grid = found
 
-        def sought() -> tuple[Picture, float | None]:
-            try:
-                return picture, _best_grid_rse(picture)
-            except InputError:  # constraints that a kept layout ignores may be impossible
-                return picture, None
-
-        self.compute("grid", sought, show, delay=0.3)
+        self.run("grid", lambda: _grid_steps(picture), show, delay=0.3)
 
 
 def _is_kept(scenario: Scenario) -> bool:
     return scenario.keep_layout or scenario.layout == OWN
 
 
-@while_alive
-def _best_grid_rse(picture: Picture) -> float | None:
-    """Remembered, since everyone who opens an example has the same picture."""
-    scenario = picture.scenario
-    if scenario.n_traps > len(scenario.sites):
-        return None
-    grid = best_grid(scenario.survey, scenario.sites, scenario.n_traps, scenario.constraints)
-    if grid is None:
-        return None
-    return predict_rse(scenario.survey, grid.traps, fixed_n=scenario.fixed_n)
+def _grid_steps(picture: Picture) -> Iterator[tuple[Picture, float | None] | None]:
+    """The best grid's RSE, in short steps so that the next move of a slider can cut it short."""
+    scenario, grid = picture.scenario, None
+    if picture not in _grid_rse:
+        # Constraints that a kept layout ignores may be impossible, and its traps too many.
+        with suppress(InputError):
+            given = (scenario.survey, scenario.sites, scenario.n_traps, scenario.constraints)
+            for step in best_grid_steps(*given):
+                grid = step
+                yield None
+        _grid_rse[picture] = (
+            predict_rse(scenario.survey, grid.traps, fixed_n=scenario.fixed_n) if grid else None
+        )
+    yield picture, _grid_rse[picture]
 
 
 def example_picture(name: str) -> Picture:

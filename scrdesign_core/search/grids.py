@@ -18,7 +18,7 @@ from .problem import Problem
 _SLACK = 0.26
 _SPACINGS, _TURNS = 12, 3
 _FIRST_CENTRES, _KEPT_LATTICES, _MORE_CENTRES = 2, 6, 20
-_STEP_SECONDS = 0.05
+_STEP_SECONDS = 0.02
 
 
 class Screening(NamedTuple):

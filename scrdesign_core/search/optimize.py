@@ -130,6 +130,13 @@ def best_grid(
     Square and triangular grids are tried at many spacings, rotations and places. A grid is clipped
     to the area, and a trap may stand up to a quarter of the spacing off its node.
     """
+    return finish(best_grid_steps(survey, sites, n_traps, constraints))
+
+
+def best_grid_steps(
+    survey: Survey, sites: Traps, n_traps: int, constraints: Constraints | None = None
+) -> Iterator[Design | None]:
+    """`best_grid` in short steps. All but the last are None."""
     checks.instance("survey", survey, Survey)
     objective = Objective(Problem(survey, sites, n_traps, None, constraints), "precision")
-    return Search(objective, Settings("grid")).best_grid()
+    yield from Search(objective, Settings("grid")).grid_steps()

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..model import checks
 from ..model.checks import Ints
-from ..model.steps import finish
 from ..model.traps import Traps
 from .design import Design
 from .grids import good_grids
@@ -73,11 +72,13 @@ class Search:
             yield self._design()
         yield self._final(finalists)
 
-    def best_grid(self) -> Design | None:
-        for _ in self._objective.prepare():
-            pass
-        self._evaluated, grids = finish(good_grids(self._objective, _GRIDS))
-        return self._final([self._entered(grid) for grid in grids]) if grids else None
+    def grid_steps(self) -> Iterator[Design | None]:
+        """None until the last step, which gives the best grid if any fits."""
+        yield from self._objective.prepare()
+        for screening in good_grids(self._objective, _GRIDS):
+            self._evaluated, grids = screening
+            yield None
+        yield self._final([self._entered(grid) for grid in grids]) if grids else None
 
     def _prepare(self, first: Ints) -> Iterator[Design]:
         """Build the engine. Only a large one takes steps, in which the start is shown."""

@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 import scrdesign_core as scr
+from scrdesign_core.search.optimize import best_grid_steps
 from tests.search.cases import box, closest_pair, distances, lattice, places, survey_of
 
 SURVEY, SITES = survey_of(side=32, density=80), scr.Traps(lattice(24, 24, 80))
@@ -52,3 +53,10 @@ def test_there_may_be_no_grid():
     sites = scr.Traps(np.random.default_rng(0).uniform(0, 1800, (30, 2)))
     assert scr.best_grid(SURVEY, sites, 29) is None
     assert scr.best_grid(SURVEY, SITES, 1) is None
+
+
+def test_the_best_grid_can_be_sought_in_steps():
+    *pauses, last = best_grid_steps(SURVEY, SITES, 25)
+    assert len(pauses) > 1
+    assert not any(pauses)
+    assert places(last.traps) == places(scr.best_grid(SURVEY, SITES, 25).traps)
