@@ -31,8 +31,9 @@ class EstimatesPlot(Plot):
         key = [("Estimates", [bars]), ("Truth", [truth]), ("Predicted spread", [curve])]
         legend = Legend(
             items=key, orientation="horizontal", location="left", border_line_color=None,
-            label_text_font_size="12px", padding=2, margin=2, spacing=12,
+            label_text_font_size="12px", margin=0, spacing=12,
         )  # fmt: skip
+        legend.update(padding=3)
         drawing.add_layout(legend, "below")
         if result is not None:
             self.show(result)

@@ -47,8 +47,9 @@ class OneSurveyMap(GroundMap):
         legend = Legend(
             items=[(label, [marks]) for label, marks in key.items()],
             ncols=2, location="left", border_line_color=None, label_text_font_size="12px",
-            padding=2, margin=2, spacing=0, label_width=165, label_height=16, glyph_height=16,
+            margin=0, spacing=0, label_width=165, label_height=16, glyph_height=16,
         )  # fmt: skip
+        legend.update(padding=3)
         drawing.add_layout(legend, "below")
         for marks, name in ((caught, ("Animal", "@animal")), (traps, ("Trap", "@id"))):
             tips = [name, ("Detections", "@detections")]

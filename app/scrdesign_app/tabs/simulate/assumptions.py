@@ -45,7 +45,7 @@ def question(state: State) -> Question:
 def choice(state: State, key: str, options: Collection[str]) -> str:
     """A view setting, or the first option where a saved file holds something else."""
     name = state.scenario.view.get(key)
-    return name if name in options else next(iter(options))
+    return str(name) if name in options else next(iter(options))
 
 
 def chooser(state: State, key: str, label: str, options: dict[str, str], help: str) -> f.Field:

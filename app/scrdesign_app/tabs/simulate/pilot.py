@@ -86,7 +86,8 @@ class PilotStudy:
 
     def _read_captures(self, upload: Upload, **options: Any) -> tuple[_File | None, _File]:
         """The captures come with the traps that they were read against."""
-        traps, sessions = self._traps, ()
+        traps = self._traps
+        sessions: tuple[str, ...] = ()
         if traps is None:
             raise InputError("The captures name traps that are not known yet. Upload them first.")
         reading = load("captures", upload, traps=traps.reading.value, **options)
@@ -161,7 +162,7 @@ class PilotStudy:
             yield f.note("simulate.pilot.failure", f"No estimate. {found.message}", "warning")
             return
         unit = density_unit(self._state.scenario)
-        rows = [
+        rows: list[list[Any]] = [
             [_NAMES[name], *map(_figure, values)]
             if name != "density"
             else [f"Density (animals {unit.label})", *(_figure(unit.shown(v)) for v in values)]
