@@ -36,8 +36,8 @@ def report(table: pd.DataFrame, images: Path) -> str:
         markdown(
             {
                 "Scenario": [
-                    f"({row.scenario}) {row.traps} {row.detector}, λ0 {row.lambda0:g}"
-                    + (f" × {row.occasions}" if row.occasions > 1 else "")
+                    f"({row.scenario}) {row.traps} {row.detector}, λ0 = {row.lambda0:g}"
+                    + (f", {row.occasions} occasions" if row.occasions > 1 else "")
                     for row in table.itertuples()
                 ],
                 "Design": table.design,
@@ -65,7 +65,8 @@ def report(table: pd.DataFrame, images: Path) -> str:
         {_differences(table)}. `information` is below the paper's CV in
         {(poor.information < poor.paper_cv).sum()} of the {len(poor)} poor designs. With so few
         recaptures, a handful of very high estimates can decide the CV, so it depends on which fits
-        count as failures, and its Monte Carlo error is itself unreliable.""",
+        count as failures, and its Monte Carlo error is itself unreliable. We have not refitted the
+        paper's surveys to confirm that as the cause of any gap.""",
     )
 
 

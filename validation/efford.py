@@ -61,8 +61,8 @@ def report(table: pd.DataFrame, images: Path) -> str:
         markdown(columns),
         f"""The paper finds the rule reliable where the RSE is under {_RELIABLE:.0%}, and less so
         above. In our {reliable.sum()} scenarios under it, {_ratios(table[reliable])}. In the other
-        {(~reliable).sum()}, {_ratios(table[~reliable])}. The paper also puts the best spacing commonly at
-        1σ to 3σ, and sometimes under 1σ when detection is poor.""",
+        {(~reliable).sum()}, {_ratios(table[~reliable])}. The paper also puts the best spacing
+        commonly at 1σ to 3σ, and sometimes under 1σ when detection is poor.""",
     )
 
 

@@ -67,7 +67,9 @@ def report(table: pd.DataFrame, images: Path) -> str:
         random sampling, and ours has {ratio["AS+"]:.2f} times. The ratio depends on the detection
         values. Our SD also includes chance variation in the number of animals, which alone is
         {percent(floor)}% even if every animal is counted. More than two standard errors from the
-        paper in bias: {_names(other_bias)}; in coverage: {_names(other_coverage)}.""",
+        paper in bias: {_names(other_bias)}; in coverage: {_names(other_coverage)}. A biased
+        interval covers more often the wider it is, so the coverage of `AS-` also depends on the
+        detection values.""",
     )
 
 
