@@ -39,7 +39,7 @@ _CLOSING = section(
     "## Running it again",
     """In a checkout with the `test` extra installed:""",
     "```sh\npython -m validation\n```",
-    """It takes several minutes, and its seeds are fixed. It needs a `shared` folder beside the
+    """It takes minutes, and its seeds are fixed. It needs a `shared` folder beside the
     checkout, and without one it stops and leaves this page alone. That folder is not distributed
     with scrdesign. It holds the secr reference values, and the masks, sites and layouts from the
     GitHub repositories iandurbach/optimal-secr-design (Tost) and GatesDupont/scr_design_sims (the

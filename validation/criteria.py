@@ -81,9 +81,10 @@ def report(table: pd.DataFrame, images: Path) -> str:
         "## The `precision` criterion against the others",
         """Each layout is found with the default search and seed, on the candidate sites of Durbach
         et al. (Tost: count detectors, λ0 = 1) or of Dupont et al. (Pakistan: proximity detectors,
-        λ0 = −ln 0.8, 5 occasions). The number of animals is Poisson. A dash means that there is no
-        such grid. The first table gives the RSE by `information`, with the best of each paper's
-        layouts. `precision` aims at that very figure, so the table favours it.""",
+        λ0 = −ln 0.8, 5 occasions). The number of animals is Poisson. `best_grid` clips its grid
+        to the area, and is one of the layouts that `precision` may return. A dash means that there
+        is no such grid. The first table gives the RSE by `information`, with the best of each
+        paper's layouts. `precision` aims at that very figure, so the table favours it.""",
         markdown(
             first
             | {f"`{name}`": rse[name].map(percent) for name in _DESIGNS}

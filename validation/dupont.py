@@ -98,6 +98,7 @@ def report(table: pd.DataFrame, images: Path) -> str:
         listed for each pattern in turn.""",
         markdown(precision),
         _fewest_traps(uniform),
+        _failures(table),
     )
 
 
@@ -115,6 +116,15 @@ def _differences(table: pd.DataFrame) -> str:
         are few, our mean bias is {means[0]}. In the other scenarios it is {means[1]}.
         {len(apart)} of the {len(table)} scenarios are more than two standard errors from the paper:
         {listed(f"{row.name} {_PATTERNS[row.pattern]}" for row in apart.itertuples())}."""
+
+
+def _failures(table: pd.DataFrame) -> str:
+    totals = table.groupby("name", sort=False)[["failures", "replicates"]].sum()
+    share = totals.failures / totals.replicates
+    ours = listed(f"{name} ({percent(value)}%)" for name, value in share[share > 0].items())
+    return f"""The paper met surveys with no spatial recapture only for `qp` with 49 traps, and in
+        under 5% of them. Our failures, which include any fit that did not converge or was not
+        identified, are in: {ours}."""
 
 
 def _mean_error(table: pd.DataFrame) -> float:
