@@ -10,9 +10,11 @@ import shapely
 from scrdesign_core import Constraints, Mask, Traps
 from scrdesign_core.model.checks import Floats, Ints
 
-# Past these, the browser would be slow to paint, so datashader reduces them first.
+# Past these, the browser would be slow to paint, so they are reduced first.
 _MOST_PIXELS, _MOST_DOTS = 160_000, 5_000
 _SITE_PIXELS = 400
+# datashader takes seconds to import and compile, too long for a slider that gives this few points.
+_FEW_POINTS = 15_000
 
 
 @dataclass(frozen=True)
@@ -86,11 +88,17 @@ def _cell_by_cell(mask: Mask, steps: Floats, nx: int, ny: int) -> Raster:
 
 def _shaded(xy: Floats, pixel: float) -> Raster:
     """One of the points that fall in each pixel. New values then need only a look-up."""
+    west, south = xy.min(axis=0) - pixel / 2
+    nx, ny = (np.ptp(xy, axis=0) // pixel + 2).astype(int).tolist()
+    if len(xy) <= _FEW_POINTS:
+        column, row = ((xy - (west, south)) // pixel).astype(int).T
+        cell = np.full((ny, nx), -1)
+        np.maximum.at(cell, (row, column), np.arange(len(xy)))
+        return Raster(cell, west, south, pixel)
+
     import datashader
     import pandas as pd
 
-    west, south = xy.min(axis=0) - pixel / 2
-    nx, ny = (np.ptp(xy, axis=0) // pixel + 2).astype(int).tolist()
     canvas = datashader.Canvas(nx, ny, (west, west + nx * pixel), (south, south + ny * pixel))
     points = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "index": np.arange(len(xy), dtype=float)})
     index = canvas.points(points, "x", "y", datashader.max("index")).to_numpy()
