@@ -15,6 +15,7 @@ from .figures import Section, Target, duration, seconds, table, target_table
 from .problems import LARGE, SIGMA, TOST, Size, central_grid, generated, usual
 
 _MOVES, _SETTLINGS, _FRAMES = 40, 8, 30
+_LONGEST_REDESIGN = 60
 _WATCHING = Path(__file__).with_name("watching.js").read_text(encoding="utf-8")
 _EXTREMES = {
     "sigma": ("σ = 5 m", 5),
@@ -67,7 +68,8 @@ event to the frame after the map is painted for the new σ.
 {target_table(targets)}
 
 A redesign is timed from typing one extreme value into the default example to the final layout.
-The large problem is the one under [Scale](#scale); datashader draws its sites.
+The large problem is the one under [Scale](#scale); datashader draws its sites, and
+opening it includes loading datashader.
 
 {table(["Work", "Measured"], ([name, duration(value)] for name, value in others))}"""
     return Section(text, targets)
@@ -92,13 +94,14 @@ def _slide(visit: Visit, moves: int, settle: bool = False) -> np.ndarray:
 
 
 def _redesign(visit: Visit, key: str, value: float) -> float:
-    before = visit.field(key).locator("input[type=text]").first.input_value()
-    headline = visit.page.locator('.form[aria-busy="true"]')
     box = visit.field(key).locator("input[type=text]").first
+    before, busy = box.input_value(), visit.page.locator('.form[aria-busy="true"]')
     box.fill(str(value))
     start = time.perf_counter()
     box.press("Enter")
-    while headline.count():
+    while busy.count():
+        if time.perf_counter() - start > _LONGEST_REDESIGN:
+            raise RuntimeError(f"The layout did not settle with {key} at {value}")
         time.sleep(0.05)
     took = time.perf_counter() - start
     visit.type(key, before)

@@ -18,7 +18,7 @@ from .figures import Section, Target, duration, seconds, table, times, typical_s
 from .problems import LARGE, SIGMA, TOST, central_grid, generated
 
 _SHAPES = {"HHN": {}, "HEX": {}, "HHR": {"z": 5}, "HCG": {"z": 3}}
-_REPLICATES = 20
+_REPLICATES = 8
 
 
 def measure() -> Section:
@@ -44,7 +44,7 @@ A trap is worked out only for the cells within its reach, so long tails cost mor
 shapes (`HHR`, `HR`) reach every cell: their cost grows with cells × traps, and on a large area they
 meet the limit on pairs first. `HHR` and `HCG` are also slow to fit, having a third parameter and a
 costly curve. These times are for a generated square the size of Tost, and in brackets as multiples
-of the half-normal's.
+of the half-normal's. Fits are the mean of only {_REPLICATES}, set-up included.
 
 {table(["Shape", "Expected counts", "Predicted RSE", "One survey and its fit"], _shape_rows())}"""
     return Section(text, [slowest])
@@ -97,6 +97,7 @@ def _excesses(folder: Path) -> dict[str, Callable[[], Any]]:
 
 
 def _shape_rows() -> list[list[str]]:
+    _shape_costs("HHN")  # loads the kernels
     costs = {shape: _shape_costs(shape) for shape in _SHAPES}
     return [
         [
@@ -111,7 +112,6 @@ def _shape_costs(shape: str) -> list[float]:
     survey, sites = generated(TOST)
     detection = scr.Detection(shape, lambda0=1, sigma=SIGMA, **_SHAPES[shape])
     survey, traps = replace(survey, detection=detection), central_grid(sites, TOST.traps)
-    scr.simulate(survey, traps, 2)
     return [
         typical_seconds(lambda: scr.expected_counts(survey, traps), 0.1),
         typical_seconds(lambda: scr.predict_rse(survey, traps), 0.1),

@@ -33,7 +33,8 @@ already open. The very first start has nothing compiled.
 def _first_map(browser: Any, cache: str) -> float:
     with browser.new_context() as context:
         page, start = context.new_page(), time.perf_counter()
-        with serving(NUMBA_CACHE_DIR=cache) as (address, _):
+        # An installed package has its bytecode, so the checkout may keep its own.
+        with serving(NUMBA_CACHE_DIR=cache, PYTHONDONTWRITEBYTECODE="") as (address, _):
             page.goto(address, timeout=PATIENCE_MS)
             page.wait_for_function(_MAPPED, polling=50, timeout=PATIENCE_MS)
             took = time.perf_counter() - start

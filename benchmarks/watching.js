@@ -1,12 +1,13 @@
 // Clocks that run in the page, so that the cost of driving the browser is not counted.
 ([slider, forms]) => {
+  const PATIENCE = 30000
   const doc = Bokeh.documents[0]
   const plot = () => Bokeh.index.find_one(doc.get_model_by_name("traps")).plot_view
   const pause = (ms) => new Promise((resume) => setTimeout(resume, ms))
   const next = (signal) => new Promise((resume, fail) => {
     const heard = () => { queueMicrotask(() => signal.disconnect(heard)); resume() }
     signal.connect(heard)
-    setTimeout(() => fail(new Error("The map did not change")), 30000)
+    setTimeout(() => fail(new Error("The map did not change")), PATIENCE)
   })
   const onScreen = async () => {
     await next(plot().repainted)
@@ -26,7 +27,10 @@
       while (circle.data.radius[0] === before) await next(circle.properties.data.change)
       await onScreen()
       const painted = performance.now() - start
-      while (settle && forms.some((form) => form.ariaBusy === "true")) await pause(5)
+      while (settle && forms.some((form) => form.ariaBusy === "true")) {
+        if (performance.now() - start > PATIENCE) throw new Error("The layout did not settle")
+        await pause(10)
+      }
       const settled = performance.now() - start
       await pause(rest)
       return [painted / 1000, settled / 1000]
