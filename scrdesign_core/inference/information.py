@@ -55,7 +55,8 @@ def information_rse(survey: Survey, traps: Traps, histories: int = HISTORIES) ->
     """
     checks.instance("survey", survey, Survey)
     histories = checks.whole("histories", histories, 128)
-    check_limit("replicates", histories, "Ask for fewer histories.")
+    if histories > HISTORIES:  # a server's low limit must not refuse every prediction
+        check_limit("animals", histories, "Ask for fewer histories.")
     traps = survey.placed(traps)
     check_limit("traps", len(traps), "Use fewer traps.")
     shape = SHAPES[survey.detection.shape]
