@@ -14,6 +14,9 @@ from typing import Any
 
 from scrdesign_core.model.steps import CORES
 
+# However much urgent work there is, a background step starts this often, in seconds.
+_TRICKLE = 0.2
+
 
 @dataclass(eq=False)
 class Job:
@@ -36,6 +39,7 @@ class Scheduler:
         self._urgent: deque[Job] = deque()
         self._queues: dict[Hashable, deque[Job]] = {}
         self._background_running = self._urgent_running = 0
+        self._last_background = 0.0
         self._threads: list[threading.Thread] = []
         # Called before each background step. A server sets it to wait for the pages' thread.
         self.give_way: Callable[[], None] = lambda: None
@@ -74,7 +78,7 @@ class Scheduler:
         with self._changed:
             while (job := self._take()) is None:
                 waits = [j.not_before - time.monotonic() for q in self._queues.values() for j in q]
-                self._changed.wait(min((max(wait, 0.01) for wait in waits), default=None))
+                self._changed.wait(min((w if w > 0 else _TRICKLE for w in waits), default=None))
         if not (job.urgent or job.cancelled):
             self.give_way()
         unfinished = _advance(job)
@@ -89,9 +93,11 @@ class Scheduler:
         if self._urgent:
             self._urgent_running += 1
             return self._urgent.popleft()
-        if self._background_running >= max(1, self._workers - self._urgent_running):
-            return None
         now = time.monotonic()
+        # An urgent job needs one core for itself, and one for the page to show its result.
+        room = max(self._workers - 2 * self._urgent_running, now > self._last_background + _TRICKLE)
+        if self._background_running >= room:
+            return None
         for owner, queue in self._queues.items():
             if job := next((job for job in queue if job.not_before <= now), None):
                 queue.remove(job)
@@ -99,6 +105,7 @@ class Scheduler:
                 if rest := self._queues.pop(owner):
                     self._queues[owner] = rest
                 self._background_running += 1
+                self._last_background = now
                 return job
         return None
 

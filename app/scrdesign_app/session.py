@@ -135,7 +135,15 @@ class Session(param.Parameterized):
             if not job.cancelled:
                 self.deliver(lambda: conclude(error))
 
-        job = Job(id(self), lambda: iter(steps()), report, finish, urgent, time.monotonic() + delay)
+        def start() -> Iterator[Any]:
+            made = steps()
+            if not isinstance(made, list):
+                return iter(made)
+            # The work is all done, so its result and its end reach the page in one redrawing.
+            unseen[:] = [result for result in made if result is not None]
+            return iter(())
+
+        job = Job(id(self), start, report, finish, urgent, time.monotonic() + delay)
         self._jobs[name] = job
         SCHEDULER.submit(job)
         self.running = frozenset(self._jobs)
