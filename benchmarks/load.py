@@ -24,7 +24,7 @@ TARGETS = {"arrival_slowest_s": 20.0, "update_p95_s": 1.0, "memory_growth_mb": 2
 _SLIDERS = ("sigma", "lambda0", "density")
 _FACTORS = (0.6, 0.7, 0.85, 1.0, 1.2, 1.4, 1.65)
 _PAUSE = (2.0, 4.0)  # seconds between one person's moves
-_REPLICATES, _PROGRESS = 10_000, "adaptive.progress"
+_REPLICATES, _PROGRESS = 100_000, "simulate.progress"
 _VISITS_AT_ONCE, _UPLOAD_EVERY = 5, 5
 _CLEAN_UP = 8.0  # seconds for the server to discard closed pages and collect their garbage
 
@@ -68,15 +68,15 @@ async def _classroom(address: str, people: int, seconds: float) -> dict[str, flo
 
 
 async def _start_simulation(visitor: Visitor) -> None:
-    await visitor.act("tab", value="adaptive")
-    await visitor.until(lambda: visitor.has("adaptive.run"))
-    await visitor.act("adaptive.replicates", value=_REPLICATES)
-    await visitor.act("adaptive.run")
+    await visitor.act("tab", value="simulate")
+    await visitor.until(lambda: visitor.has("simulate.run"))
+    await visitor.act("simulate.replicates", value=_REPLICATES)
+    await visitor.act("simulate.run")
     await visitor.until(lambda: _is_simulating(visitor), PATIENCE_MS / 1000)
 
 
 def _is_simulating(visitor: Visitor) -> bool:
-    return visitor.has(_PROGRESS) and not visitor.field(_PROGRESS)["label"].startswith("0 ")
+    return visitor.has(_PROGRESS) and visitor.field(_PROGRESS)["label"][0] in "123456789"
 
 
 async def _fiddle(visitor: Visitor, seed: int, end: float) -> list[float]:
