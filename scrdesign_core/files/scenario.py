@@ -15,6 +15,7 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
+from ..model import checks
 from ..model.errors import InputError
 from ..model.mask import Mask
 from ..model.region import Region, Trails
@@ -31,6 +32,7 @@ Document = dict[str, Any]
 
 def write_scenario(scenario: Scenario, path: str | Path) -> None:
     """Save everything in one JSON file."""
+    checks.instance("scenario", scenario, Scenario)
     write_atomically(path, scenario_bytes(scenario))
 
 

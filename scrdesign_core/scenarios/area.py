@@ -1,6 +1,6 @@
 """Everything known about the ground, lined up in one coordinate system."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -57,6 +57,8 @@ class StudyArea(Value):
         layers = {name: getattr(self, name) for name in _KINDS if getattr(self, name) is not None}
         for name, layer in layers.items():
             checks.instance(name, layer, _KINDS[name])
+        checks.instance("covariates", self.covariates, Sequence)
+        checks.instance("strata", self.strata, Mapping)
         for grid in self.covariates:
             checks.instance("A covariate grid", grid, Mask)
         for stratum in self.strata.values():
@@ -91,7 +93,9 @@ class StudyArea(Value):
         """
         grids = [grid for grid in (self.mask, *self.covariates) if grid and grid.covariates]
         if self.sites is not None and self.sites.covariates:
-            grids.insert(0, Mask(self.sites.xy, 1e9, self.sites.covariates, self.crs))
+            # Two stations may share a place, but two cells may not.
+            sites = self.sites.subset(np.sort(np.unique(self.sites.xy, True, axis=0)[1]))
+            grids.insert(0, Mask(sites.xy, 1e9, sites.covariates, self.crs))
         return tuple(replace(grid, covariates=self._standardised(grid)) for grid in grids)
 
     @cached_property
@@ -105,6 +109,14 @@ class StudyArea(Value):
         checks.choice("The covariate", term, self.terms)
         is_number = any(term + STANDARDISED in grid.covariates for grid in self.grids)
         return term + STANDARDISED if is_number else term
+
+    def with_site_covariates(self, traps: Traps) -> Traps:
+        """``traps`` with the covariates of the nearest candidate sites, if those have any."""
+        if self.sites is None or not self.sites.covariates:
+            return traps
+        sites = self.grids[0]
+        nearest = sites.nearest(traps.xy)
+        return replace(traps, covariates={k: v[nearest] for k, v in sites.covariates.items()})
 
     def remembered(self, build: Callable[..., _Result], *arguments: Any) -> _Result:
         """``build(self, *arguments)``, cached for as long as this area lives."""

@@ -13,6 +13,7 @@ from ..model.text import counted
 from ..model.traps import Traps
 from ..search import Design, optimize_steps
 from .editing import joined
+from .rules import coinciding
 from .scenario import OPTIMISED, OWN, Scenario
 
 SEARCH_OPTIONS = (
@@ -24,6 +25,7 @@ SEARCH_OPTIONS = (
     "generations",
     "mutation_rate",
 )
+_LAYOUT_OPTIONS = sorted({option for layout in LAYOUTS.values() for option in layout.options})
 
 
 class Step(NamedTuple):
@@ -77,17 +79,33 @@ def _pattern(scenario: Scenario) -> Traps:
     free = scenario.n_traps - len(fixed or ())
     if fixed and not free:
         return fixed
+    traps = _arranged(scenario, free)
+    if not fixed:
+        return traps
+    # A pinned trap that stands on the pattern takes that place, so the pattern must grow.
+    # Blocks in rotation cannot grow by single stations.
+    count = free
+    while (needed := free + int(coinciding(traps, fixed).sum())) > count and traps.effort is None:
+        count, traps = needed, _arranged(scenario, needed)
+    new = np.flatnonzero(~coinciding(traps, fixed))[: free if traps.effort is None else None]
+    return scenario.area.with_site_covariates(
+        joined(fixed, traps.subset(new)) if len(new) else fixed
+    )
+
+
+def _arranged(scenario: Scenario, count: int) -> Traps:
+    for option in scenario.layout_options:
+        checks.choice("The layout option", option, _LAYOUT_OPTIONS)
     used = (*LAYOUTS[scenario.layout].options, "snap")
     options = {k: v for k, v in scenario.layout_options.items() if k in used and v is not None}
-    traps = arrange(
+    return arrange(
         scenario.layout,
         scenario.search_surveys[0],
         scenario.sites,
-        free,
+        count,
         region=scenario.ground,
         **{**options, "seed": scenario.seed},
     )
-    return joined(fixed, traps) if fixed else traps
 
 
 def _with_layout(scenario: Scenario, traps: Traps) -> Scenario:

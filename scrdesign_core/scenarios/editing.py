@@ -65,4 +65,6 @@ def _layout(scenario: Scenario) -> Traps:
 
 def _edited(scenario: Scenario, traps: Traps, **changes: object) -> Scenario:
     n_traps = max(1, scenario.n_traps + len(traps) - len(_layout(scenario)))
+    if not traps.covariates:
+        traps = scenario.area.with_site_covariates(traps)
     return scenario.replace(traps=traps, n_traps=n_traps, keep_layout=True, **changes)

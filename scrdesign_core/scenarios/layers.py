@@ -8,12 +8,14 @@ import shapely
 
 from ..model import checks
 from ..model.errors import InputError
+from ..model.limits import check_limit
 from ..model.mask import Mask
 from ..model.projection import lined_up
 from ..model.region import Region
 from ..model.traps import Traps
 from .area import StudyArea
 from .overlap import Mismatch, find_mismatch
+from .rules import coinciding
 from .scenario import OPTIMISED, OWN, Scenario
 
 
@@ -77,12 +79,14 @@ def with_layer(
             raise InputError(f"{name} holds positions but no values. Add a covariate column.")
         notes += _gaps(scenario.area, layer)
         layer = (*scenario.area.covariates, layer)
-    changed = with_area(scenario, **{role: layer})
+    changed = with_area(scenario, **{role: layer}, **({"name": name} if role == "region" else {}))
     if role == "trails":
         changed = changed.replace(trail_distance=0.0)
-    if role == "sites" and len(changed.sites) < changed.n_traps:
-        notes.append(f"The number of traps is cut to {len(changed.sites)}, one for each site.")
-        changed = changed.replace(n_traps=len(changed.sites))
+    if role == "sites":
+        room = len(changed.pinned) + int((~coinciding(changed.sites, changed.fixed)).sum())
+        if room < changed.n_traps:
+            notes.append(f"The number of traps is cut to {room}, one for each site.")
+            changed = changed.replace(n_traps=room)
     return changed, notes
 
 
@@ -135,6 +139,7 @@ def _with_traps(scenario: Scenario, traps: Traps, role: str, notes: list[str]) -
     occasions = scenario.occasions
     if (effort := traps.effort) is not None:
         if effort.shape[1] == 1 and effort.max() > 1:
+            check_limit("occasions", np.ceil(effort.max()), "Give effort in days or occasions.")
             days = np.arange(np.ceil(effort.max()))
             effort = np.clip(effort - days, 0, 1)
         occasions = effort.shape[1]

@@ -25,7 +25,7 @@ _USUAL_SITES, _USUAL_CELLS = 4_000, 8_000
 # An area of more than this many σ² cannot be resolved in full; a window of it is used instead.
 _LARGEST_AREA = 20_000
 # The user's own site counts as on a trail within this many metres, for GPS error.
-_ON_A_TRAIL = 50.0
+ON_A_TRAIL = 50.0
 _SITES_PER_TRAP, _FEWEST_SITES, _FEWEST_CELLS = 5, 200, 400
 
 
@@ -62,8 +62,9 @@ def frame_for(
         wanted = max(_FEWEST_SITES, _SITES_PER_TRAP * n_traps)
         roomy = math.sqrt(ground / wanted)
         if trail_distance is not None and area.sites is None:
-            trails = area.remembered(_usable_trails, window)
-            roomy = min(roomy, trails.geometry.length / (3 * n_traps))
+            length = area.remembered(_usable_trails, window).geometry.length
+            beside = math.sqrt(2 * trail_distance * length / wanted)
+            roomy = min(roomy, max(length / (3 * n_traps), beside))
         usual = np.clip(math.sqrt(ground / _USUAL_SITES), 2 * sigma / 3, sigma)
         spacing = rounded_down(min(usual, roomy))
     return Frame(spacing, window, trail_distance)
@@ -75,10 +76,10 @@ def cell_size_for(area: StudyArea, sigma: float, frame: Frame, closed: bool) -> 
     size = float(np.clip(math.sqrt(ground / _USUAL_CELLS), 0.6 * sigma, 0.8 * sigma))
     if closed:
         size = min(size, math.sqrt(ground / _FEWEST_CELLS))
-    if area.mask is None:
+    if area.mask is None or frame.window is not None:
         return rounded_down(size)
     # The user's own cells are used as they are, unless they are needlessly many.
-    keep = frame.window is None and (len(area.mask) <= 2.5 * _USUAL_CELLS)
+    keep = len(area.mask) <= 2.5 * _USUAL_CELLS
     return area.mask.spacing if keep or size < area.mask.spacing * 1.3 else rounded_down(size)
 
 
@@ -99,19 +100,18 @@ def sites_in(area: StudyArea, frame: Frame) -> Traps:
     """The user's sites, or a lattice, or sites along trails: those that can be reached."""
     if area.sites is not None:
         return area.remembered(_given_sites, frame.trail_distance)
-    sites = area.remembered(_lattice, frame.spacing, frame.window)
-    if frame.trail_distance is not None:
-        sites = _beside_trails(area.remembered(_usable_trails, frame.window), sites, frame)
+    if frame.trail_distance is None:
+        sites = area.remembered(_lattice, frame.spacing, frame.window)
+    else:
+        sites = _beside_trails(area, frame)
     return _reached(area, sites, frame.window)
 
 
 def _given_sites(area: StudyArea, trail_distance: float | None) -> Traps:
     assert area.sites is not None
-    sites = area.sites
-    if sites.covariates:
-        sites = replace(sites, covariates=area.grids[0].covariates)
+    sites = area.with_site_covariates(area.sites)
     if trail_distance is not None:
-        sites = _given_by_trails(area, sites, trail_distance or _ON_A_TRAIL)
+        sites = _given_by_trails(area, sites, trail_distance or ON_A_TRAIL)
     return _reached(area, sites, None)
 
 
@@ -129,7 +129,7 @@ def mask_for(
     area: StudyArea, frame: Frame, buffer: float, cell_size: float, closed: bool, strays: bytes
 ) -> Mask:
     """The habitat around the area, and around ``strays``: the xy of any traps that lie beyond."""
-    if area.mask is not None and cell_size == area.mask.spacing and frame.window is None:
+    if is_given_mask(area, frame, cell_size):
         return area.remembered(_given_mask, closed)
     own = area.remembered(_anchor_tree, frame, buffer).data
     anchors = np.vstack([own, np.frombuffer(strays).reshape(-1, 2)])
@@ -137,6 +137,11 @@ def mask_for(
     return _habitat(
         area, Mask.around(Traps(anchors, crs=area.crs), buffer, cell_size, inside), closed
     )
+
+
+def is_given_mask(area: StudyArea, frame: Frame, cell_size: float) -> bool:
+    """Whether the user's own cells are used as they are."""
+    return area.mask is not None and cell_size == area.mask.spacing and frame.window is None
 
 
 def _given_mask(area: StudyArea, closed: bool) -> Mask:
@@ -242,11 +247,16 @@ def _given_by_trails(area: StudyArea, sites: Traps, distance: float) -> Traps:
     return sites.subset(near)
 
 
-def _beside_trails(trails: Trails, lattice: Traps, frame: Frame) -> Traps:
+def _beside_trails(area: StudyArea, frame: Frame) -> Traps:
     """Sites on the trails, and lattice sites within the allowed distance of them."""
+    trails = area.remembered(_usable_trails, frame.window)
     on = Traps.along(trails, frame.spacing)
-    if not frame.trail_distance:
+    if not frame.trail_distance or frame.trail_distance <= frame.spacing / 2:
         return on
+    # Only near the trails: a short road needs sites too close to lay over a whole park.
+    band = trails.geometry.simplify(frame.spacing / 4).buffer(frame.trail_distance + frame.spacing)
+    covered = area.remembered(_covered, frame.window).geometry
+    lattice = Traps.within(Region(band.intersection(covered), area.crs), frame.spacing)
     distance = trails.distance(lattice.xy)
     beside = (distance <= frame.trail_distance) & (distance > frame.spacing / 2)
     return Traps(np.vstack([on.xy, lattice.xy[beside]]), crs=lattice.crs)

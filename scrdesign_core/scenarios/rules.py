@@ -11,6 +11,7 @@ from ..model.text import counted, length_text
 from ..model.traps import Traps
 from ..predict.cautions import Caution
 from ..predict.geometry import nearest_distances
+from .resolution import ON_A_TRAIL
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -29,11 +30,15 @@ def coinciding(traps: Traps, others: Traps | None) -> Bools:
 
 
 def breaches(scenario: "Scenario", traps: Traps) -> Iterator[Caution]:
-    """Breaches of the excluded ground, least distance and strata. Pinned traps go anywhere."""
+    """Breaches of excluded ground, trails, least distance and strata. Pinned traps go anywhere."""
     rules, excluded = scenario.constraints, scenario.area.excluded
     free = ~coinciding(traps, scenario.fixed)
     if excluded and (barred := int((free & excluded.contains(traps.xy)).sum())):
         yield Caution("on_excluded_ground", f"Excluded ground holds {counted(barred, 'trap')}.")
+    if (trails := scenario.area.trails) and scenario.trail_distance is not None:
+        allowed = max(scenario.trail_distance, ON_A_TRAIL) + _SAME_PLACE
+        if far := int((free & (trails.distance(traps.xy) > allowed)).sum()):
+            yield Caution("off_trails", f"The trails are too far from {counted(far, 'trap')}.")
     if (nearest_distances(traps.xy)[free] < rules.min_distance - _SAME_PLACE).any():
         least = length_text(rules.min_distance)
         yield Caution("traps_too_close", f"Some traps are less than {least} apart.")

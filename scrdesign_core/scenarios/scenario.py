@@ -122,14 +122,19 @@ class Scenario(Value):
             checks.choice("The covariate", term, self.area.terms)
         if self.pinned and (self.traps is None or self.pinned[-1] >= len(self.traps)):
             raise InputError(f"Trap {self.pinned[-1]} is pinned, but there is no such trap.")
-        if self.traps is not None:
-            self._store(traps=self.fitted(self.traps))
+        self._store(_given_traps=self.traps, traps=self.traps and self.fitted(self.traps))
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with these settings changed."""
         for name in changes:
             checks.choice("The setting", name, self.__dataclass_fields__)
-        return replace(self, **changes)
+        changed = replace(self, **changes)
+        if "traps" not in changes and (given := vars(self)["_given_traps"]):
+            # Effort is always stretched from the original, or a dragged slider would wear it away.
+            changed._store(_given_traps=given)
+            if changed.occasions != self.occasions and given.effort is not None:
+                changed._store(traps=changed.fitted(given))
+        return changed
 
     def design(self) -> "Scenario":
         """A copy with a layout made afresh, by the search or pattern that the settings name."""
@@ -232,7 +237,13 @@ class Scenario(Value):
     @cached_property
     def notes(self) -> list[str]:
         """What was decided for the user, and any constraint that the layout breaks."""
-        notes = [resolution.window_note(self.area, self.window, self.sigma)] if self.window else []
+        notes = []
+        if self.window and self.layout != OWN:
+            notes.append(resolution.window_note(self.area, self.window, self.sigma))
+        if self.buffer and resolution.is_given_mask(
+            self.area, self._frame, self.survey.mask.spacing
+        ):
+            notes.append("The buffer has no effect, because your habitat mask is used as it is.")
         if self.area.sites and (unused := len(self.area.sites) - len(self.sites)):
             notes.append(
                 f"{unused:,} of your {len(self.area.sites):,} candidate sites are not used: they "

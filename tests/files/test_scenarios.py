@@ -129,3 +129,8 @@ def test_a_bad_file_is_refused_clearly(change, cause):
     change(document)
     with pytest.raises(scr.InputError, match=cause):
         scr.read_scenario(scr.Upload("s.json", json.dumps(document).encode()))
+
+
+def test_only_a_scenario_can_be_saved(tmp_path):
+    with pytest.raises(scr.InputError, match="Give a Scenario"):
+        scr.write_scenario(scr.examples.load().survey, tmp_path / "survey.json")

@@ -109,3 +109,56 @@ def test_more_pins_than_traps_is_refused(park):
 def test_bad_settings_are_refused(park, settings):
     with pytest.raises(scr.InputError):
         park.replace(**settings)
+
+
+def test_effort_survives_a_slider_dragged_down_and_back(park):
+    traps = scr.Traps(STATIONS.xy, effort=[[1, 1, 1, 0], [1, 0, 0, 1]], crs=PARK.crs)
+    scenario = with_layer(park, "layout", traps, "own")[0]
+    for occasions in (3, 1, 4):
+        scenario = scenario.replace(occasions=occasions).replace(density=occasions)
+    assert scenario.traps.effort.tolist() == traps.effort.tolist()
+
+
+def test_effort_in_seconds_is_refused_before_it_is_laid_out(park):
+    traps = scr.Traps(STATIONS.xy, effort=[[1e13], [2]], crs=PARK.crs)
+    with pytest.raises(scr.InputError, match="in days or occasions"):
+        with_layer(park, "layout", traps, "own")
+
+
+@pytest.mark.parametrize("layout", ["grid", "random", "line"])
+def test_a_pattern_puts_no_trap_on_a_pinned_one(park, layout):
+    sites = scr.Traps.within(PARK, 5000)
+    first = with_layer(park, "sites", sites, "sites")[0].replace(layout=layout, n_traps=4).design()
+    again = first.replace(pinned=[0, 1]).design()
+    assert len(again.traps) == len(np.unique(again.traps.xy, axis=0)) == 4
+    assert np.array_equal(again.fixed.xy, first.traps.xy[:2])
+
+
+def test_moving_one_trap_leaves_the_others_their_sites_covariates(park):
+    xy = STATIONS.xy[0] + [[0, 0], [30, 0], [60, 0], [60, 0], [5000, 0]]  # two share a place
+    sites = scr.Traps(xy, covariates={"bait": [0, 1, 0, 0, 1]}, crs=PARK.crs)
+    scenario = with_layer(park, "sites", sites, "sites")[0]
+    scenario = scenario.replace(traps=scenario.sites.subset([0, 1, 2]))
+    moved = editing.move_trap(scenario, 2, xy[4] + 10)
+    assert moved.survey.covariate_at(moved.traps, "bait").tolist() == [0, 1, 1]
+
+
+def test_few_sites_leave_room_for_existing_stations(park):
+    sites = scr.Traps([STATIONS.xy[0], STATIONS.xy[0] + 900], crs=PARK.crs)
+    scenario = with_layer(with_layer(park, "stations", STATIONS, "old")[0], "sites", sites, "new")
+    assert scenario[0].n_traps == 3
+
+
+def test_a_kept_layout_off_the_trails_says_so(park):
+    road = scr.Trails(shapely.LineString([(785_020, 7_000_000), (785_020, 7_020_000)]), PARK.crs)
+    scenario = with_layer(with_layer(park, "layout", STATIONS, "own")[0], "trails", road, "r")[0]
+    assert "trails are too far from 1 trap" in scenario.notes[0]
+
+
+def test_a_new_boundary_names_the_area(park):
+    assert with_layer(park, "region", PARK, "Extension")[0].area.name == "Extension"
+
+
+def test_a_misspelt_layout_option_is_refused(park):
+    with pytest.raises(scr.InputError, match="Did you mean 'spacing'"):
+        park.replace(layout="grid", layout_options={"spcing": 900}).design()

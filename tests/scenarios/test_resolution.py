@@ -108,3 +108,36 @@ def test_the_users_own_cells_and_sites_are_not_laid_again_when_sigma_changes():
     assert narrow.lengths["buffer"] != wide.lengths["buffer"]
     assert narrow.survey.mask is wide.survey.mask
     assert narrow.sites is wide.sites
+
+
+@pytest.mark.parametrize("distance", [0, 10, 300, 3000])
+def test_one_short_road_in_a_vast_park_gives_sites(distance):
+    road = scr.Trails(shapely.LineString([(30_000, 30_000), (33_000, 31_000)]))
+    sites = scr.Scenario(square_park(63_000, trails=road), trail_distance=distance).sites
+    assert 100 <= len(sites) <= 5000
+    assert 0.7 * distance - 20 <= road.distance(sites.xy).max() <= distance + 1e-6
+
+
+def test_the_users_own_layout_is_not_said_to_be_placed_in_a_window():
+    traps = scr.layouts.grid(3, 3, 50)
+    assert not scr.Scenario(square_park(63_000), sigma=25, layout="own", traps=traps).notes
+
+
+def test_a_buffer_that_the_users_mask_overrides_says_so():
+    mask = scr.Mask.within(scr.Region(shapely.box(0, 0, 9000, 9000)), 900)
+    scenario = scr.Scenario(square_park(9000, mask=mask))
+    assert not scenario.notes
+    assert "buffer has no effect" in scenario.replace(buffer=100).notes[0]
+
+
+@pytest.mark.parametrize("layers", [{"strata": [1]}, {"covariates": scr.Mask([[0, 0]], 1)}])
+def test_layers_in_the_wrong_container_are_refused(layers):
+    with pytest.raises(scr.InputError, match="is of type"):
+        square_park(1000, **layers)
+
+
+def test_a_window_in_a_coarse_mask_gets_cells_that_suit_sigma():
+    mask = scr.Mask.within(scr.Region(shapely.box(0, 0, 60_000, 60_000)), 1200)
+    cells = scr.Scenario(scr.StudyArea("Park", mask=mask), sigma=25).survey.mask
+    assert cells.spacing <= 20
+    assert cells.area_km2 > 1
