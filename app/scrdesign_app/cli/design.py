@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from scrdesign_core import Scenario
+from scrdesign_core import InputError, Scenario
 from scrdesign_core import evaluate as evaluate_traps
 from scrdesign_core.files.output import check_output, write_atomically
 from scrdesign_core.files.scenario import write_scenario
@@ -37,6 +37,8 @@ def design(
     given: dict[str, Any],
 ) -> None:
     """Place traps in a study area, and predict the survey's precision."""
+    if format is not None and out is None:
+        raise InputError("--format is given, but no file to write. Add --out FILE.")
     for path in filter(None, (out, save)):
         check_output(path)
     scenario, notes = scenario_from(area, "region", given)

@@ -1,6 +1,8 @@
 """From a command's file and options to a scenario."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,9 @@ from scrdesign_core.files.scenario import is_scenario, read_scenario
 from scrdesign_core.model import checks
 from scrdesign_core.scenarios.designing import SEARCH_OPTIONS
 from scrdesign_core.scenarios.layers import ROLES, founded_on, with_layer
+from scrdesign_core.scenarios.scenario import OWN
 
+from .idle import idle_options
 from .options import READING, flag
 
 _ASSUMED = {"sigma": " m", "lambda0": "", "density": " per km²", "occasions": ""}
@@ -37,19 +41,62 @@ def scenario_from(source: str, role: str, given: dict[str, Any]) -> tuple[Scenar
         layers = sorted([(role, Path(source)), *layers], key=lambda layer: _order(layer[0]))
         scenario = None
     is_new = scenario is None
+    if is_new and "closed" in given and not {"region", "mask"} & {role for role, _ in layers}:
+        raise InputError(
+            "--closed keeps animals inside a boundary, but none is given. Add --region."
+        )
+    paths = [path for _, path in layers]
     for role, path in layers:
-        role, layer = _read(role, path, given, notes, or_sites=path == Path(source))
-        if scenario is None:
-            scenario = founded_on(role, layer, path.stem, settings.get("sigma"))
-        scenario, more = with_layer(scenario, role, layer, path.stem, may_move=False)
+        with _naming(path, paths):
+            options = _reading_options(given, path, paths)
+            role, layer = _read(role, path, options, notes, or_sites=path == Path(source))
+            if scenario is None:
+                scenario = founded_on(role, layer, path.stem, settings.get("sigma"))
+            if "n_traps" in settings:  # a number that is asked for is not cut to fit the sites
+                scenario = scenario.replace(n_traps=1)
+            scenario, more = with_layer(scenario, role, layer, path.stem, may_move=False)
         notes += more
     assert scenario is not None
     if is_new:
         notes += _assumptions(scenario, settings)
+    effort = scenario.traps.effort if scenario.traps and scenario.layout == OWN else None
+    if (
+        effort is not None
+        and (asked := given.get("occasions", scenario.occasions)) != scenario.occasions
+    ):
+        notes.append(f"--occasions stretches that effort from {scenario.occasions} to {asked}.")
     for name in ("search_options", "layout_options"):
         if name in settings:
             settings[name] = {**getattr(scenario, name), **settings[name]}
-    return scenario.replace(**settings), notes
+    scenario = scenario.replace(**settings)
+    return scenario, [*notes, *idle_options(scenario, given)]
+
+
+def _reading_options(given: dict[str, Any], path: Path, paths: list[Path]) -> dict[str, Any]:
+    """The options for reading ``path``. One written as FILE=VALUE is for that file alone."""
+    options = {}
+    for name in READING.keys() & given.keys():
+        file, _, value = str(given[name]).partition("=")
+        meant = [each for each in paths if Path(file) in (each, Path(each.name))]
+        if not (meant and value):
+            options[name] = given[name]
+        elif path in meant:
+            options[name] = value
+    return options
+
+
+@contextmanager
+def _naming(path: Path, paths: list[Path]) -> Iterator[None]:
+    """Where there are several files, a question says how to answer it for this one alone."""
+    try:
+        yield
+    except InputError as error:
+        if len(paths) < 2 or not error.option:
+            raise
+        answer = error.choices[0] if len(error.choices) == 1 else "VALUE"
+        raise InputError(
+            f"{error} For this file alone, write {flag(error.option)} {path.name}={answer}"
+        ) from None
 
 
 def _order(role: str) -> int:
@@ -63,10 +110,9 @@ def _listed(value: Any) -> list[Path]:
 
 
 def _read(
-    role: str, path: Path, given: dict[str, Any], notes: list[str], or_sites: bool
+    role: str, path: Path, options: dict[str, Any], notes: list[str], or_sites: bool
 ) -> tuple[str, Any]:
     """With ``or_sites``, a file of points that outline nothing is taken as candidate sites."""
-    options = {name: given[name] for name in READING if name in given}
     try:
         reading = load(ROLES[role].kind, path, **options)
     except InputError as refusal:

@@ -9,7 +9,6 @@ import typer
 from scrdesign_core import Costs, InputError, Scenario, evaluate
 from scrdesign_core.files.output import check_output, write_atomically
 from scrdesign_core.model.steps import finish
-from scrdesign_core.planning.trials import Precision
 from scrdesign_core.scenarios.scenario import OPTIMISED, OWN
 
 from .design import designed
@@ -63,7 +62,6 @@ def report(
 def _laid_out(source: str, given: dict[str, Any]) -> tuple[Scenario, list[str]]:
     """The source's own layout, unless it has none or an option asks for another."""
     scenario, notes = scenario_from(source, "region" if "traps" in given else "layout", given)
-    Precision(scenario.overdispersion)  # refuses a factor below 1
     prices = {field.name: given[field.name] for field in fields(Costs) if field.name in given}
     scenario = scenario.replace(costs=replace(scenario.costs, **prices))
     designing = [name for name in LAYOUT if name in given and not name.startswith("second_")]
