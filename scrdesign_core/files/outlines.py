@@ -178,6 +178,17 @@ def _from_vertices(table: Table, dimension: int, options: Options, notes: list[s
     ]
     keys = list(zip(*(table.columns[column] for column in labels), strict=True))
     breaks = [row for row in range(1, len(keys)) if keys[row] != keys[row - 1]]
+    named = any(
+        column not in found.columns
+        and len(set(cells)) == len(table)
+        and not table.is_numeric(column)
+        for column, cells in enumerate(table.columns)
+    )
+    if named:
+        notes.append(
+            "Each row has its own name, as stations do. The points were joined in the file's "
+            "order; if they are stations, read the file as sites."
+        )
     shapes, firsts = [], []
     for rows in np.split(np.arange(len(table)), breaks):
         xy = found.xy[rows]
@@ -186,15 +197,20 @@ def _from_vertices(table: Table, dimension: int, options: Options, notes: list[s
                 f"{table.name}, row {table.row_numbers[rows[0]]}: this shape has fewer than "
                 f"{fewest} different vertices. Give one vertex on each row."
             )
-        shapes.append(_polygon(table.name, xy) if dimension == POLYGONS else shapely.LineString(xy))
+        shapes.append(
+            _polygon(table.name, xy, named) if dimension == POLYGONS else shapely.LineString(xy)
+        )
         firsts.append(rows[0])
     attributes = table.subset(firsts).without(*set(range(len(table.header))) - set(labels))
     claim = Claim(found.claim.crs, found.claim.units)
     return Features(np.array(shapes), attributes, claim)
 
 
-def _polygon(name: str, xy: Floats) -> shapely.Geometry:
-    """The area inside the vertices. Coming back to a ring's first vertex starts another ring."""
+def _polygon(name: str, xy: Floats, named: bool) -> shapely.Geometry:
+    """The area inside the vertices. Coming back to a ring's first vertex starts another ring.
+
+    ``named`` points whose edges cross at all are stations: a grid in rows crosses only a little.
+    """
     rings, start = [], 0
     points = xy.tolist()
     for i, point in enumerate(points):
@@ -204,9 +220,9 @@ def _polygon(name: str, xy: Floats) -> shapely.Geometry:
     if len(points) - start >= 3:
         rings.append(shapely.Polygon(points[start:]))
     for ring in rings:
-        if not ring.is_valid and _is_scribble(ring):
+        if not ring.is_valid and (named or _is_scribble(ring)):
             raise InputError(
-                f"The points in {name} do not trace an outline: its edges cross again and again. "
+                f"The points in {name} do not trace an outline: its edges cross. "
                 "List the vertices in order round the boundary, or read the file as sites."
             )
     outer = max(rings, key=lambda ring: ring.area)

@@ -5,6 +5,7 @@ import shapely
 import scrdesign_core as scr
 from scrdesign_app.cli.inputs import scenario_from
 from tests.commands import run
+from tests.published import SHARED, needs_shared
 
 CORNERS = "x,y\n500000,7000000\n520000,7000000\n520000,7020000\n500000,7020000\n500000,7000000\n"
 
@@ -62,3 +63,12 @@ def test_a_number_of_traps_that_is_asked_for_is_not_said_to_be_cut(tmp_path):
     scenario, notes = scenario_from("sites.csv", "sites", {"traps": 5})
     assert scenario.n_traps == 5
     assert not any("cut to" in note for note in notes)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "count"), [("dunnart_traps.txt", 200), ("phinda_cameras_utm.csv", 100)]
+)
+def test_real_station_files_are_candidate_sites_not_boundaries(name, count):
+    area = scenario_from(str(SHARED / "field-files" / name), "region", {})[0].area
+    assert (area.region, len(area.sites)) == (None, count)

@@ -191,3 +191,10 @@ def test_names_in_a_shapefile_whose_cpg_is_missing_or_wrong():
 def test_a_shapefile_cut_short_is_not_read_in_part(part):
     parts = shapefile([LAKE, PARK])
     refusal("region", zipped(parts | {part: parts[part][:-8]}), "damaged")
+
+
+def test_named_stations_are_not_taken_for_a_boundary_in_silence():
+    rows = ["A 1000 1000", "B 3000 1000", "C 3000 3000", "D 1000 3000"]
+    reading = load("region", scr.Upload("beacons.txt", "\n".join(rows).encode()))
+    assert (reading.value.area_km2, noted(reading, "as stations do")) == (4, True)
+    refusal("region", "\n".join(rows[i] for i in (0, 1, 3, 2)), "read the file as sites")
