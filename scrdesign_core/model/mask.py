@@ -128,6 +128,12 @@ class Mask(Value):
         return replace(self, covariates={**self.covariates, **columns})
 
     @cached_property
+    def gap(self) -> float:
+        """The usual distance between neighbouring centres, which should be `spacing`."""
+        sample = self.xy[:: len(self) // 100 + 1]
+        return float(np.percentile(self._tree.query(sample, [2])[0], 25, method="lower"))
+
+    @cached_property
     def _tree(self) -> "KDTree":
         from scipy.spatial import KDTree
 

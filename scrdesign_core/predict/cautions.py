@@ -17,6 +17,7 @@ from .precision import finest_scale
 _FEWEST_MOVEMENTS = 5
 _LARGEST_TRUSTED_RSE = 0.25
 _MISTAKEN_SCALE = 50
+_MISTAKEN_GAP = 1.1
 # The share of an animal's detections that a buffer should span: 2.9σ for the half-normal.
 _SHARE_IN_BUFFER = 0.985
 _IDS_SHOWN = 5
@@ -103,6 +104,13 @@ def habitat_cautions(survey: Survey, traps: Traps) -> Iterator[Caution]:
         )
     if not outside.all():
         yield from _buffer_cautions(survey, traps, ~outside)
+    if len(mask) > 1 and not 1 / _MISTAKEN_GAP < mask.gap / mask.spacing < _MISTAKEN_GAP:
+        yield Caution(
+            "check_spacing",
+            f"The mask's cells are {length_text(mask.gap)} apart, but its spacing is "
+            f"{length_text(mask.spacing)}, so its area and every count may be wrong. Set the "
+            "spacing to the distance between neighbouring cells, in metres.",
+        )
     if mask.spacing > 1.01 * scale:
         yield Caution(
             "coarse_cells",

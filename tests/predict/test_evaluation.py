@@ -140,3 +140,10 @@ def test_any_survey_is_reported_in_words(shape, detector, intercept, sigma, dens
     assert (plain["rse"] is None) == ("not_estimable" in [w["code"] for w in plain["warnings"]])
     assert plain["rse"] is None or 0 < plain["rse"] <= 2
     assert not {"nan", "inf", "nan%", "inf%"} & set(str(found).split())
+
+
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_mask_whose_spacing_is_not_its_cells_distance_is_flagged(factor):
+    survey = survey_around(grid())
+    mistaken = scr.Mask(survey.mask.xy, survey.mask.spacing * factor)
+    assert "check_spacing" in warnings(replace(survey, mask=mistaken), grid())
