@@ -23,7 +23,7 @@ from ..model.traps import Traps
 from ..planning import Costs
 from ..search import CRITERIA, METHODS, Constraints
 from . import resolution
-from .area import StudyArea
+from .area import STANDARDISED, StudyArea
 from .rules import breaches, partial_cover
 from .settings import (
     at_least,
@@ -148,7 +148,7 @@ class Scenario(Value):
 
     def fitted(self, traps: Traps) -> Traps:
         """``traps`` in the area's system, with any effort stretched over this many occasions."""
-        traps = traps.to_crs(self.area.crs)
+        traps = self._with_detection_covariates(traps.to_crs(self.area.crs))
         if traps.effort is None or traps.effort.shape[1] == self.occasions:
             return traps
         had = traps.effort.shape[1]
@@ -270,6 +270,19 @@ class Scenario(Value):
         return resolution.frame_for(
             self.area, sigma, self.n_traps, self.site_spacing, self.trail_distance
         )
+
+    def _with_detection_covariates(self, traps: Traps) -> Traps:
+        """A slope on the sites' covariate takes the nearest site's value, never a coarse cell's."""
+        if not (self.detection_effects and self.area.sites and self.area.sites.covariates):
+            return traps
+        theirs, own = self.area.with_site_covariates(traps).covariates, traps.covariates
+        changed = {
+            name: column
+            for name, column in theirs.items()
+            if name not in own
+            or (name.endswith(STANDARDISED) and not np.array_equal(column, own[name]))
+        }
+        return replace(traps, covariates={**own, **changed}) if changed else traps
 
     def _detection(self, sigma: float, lambda0: float) -> Detection:
         values = {

@@ -72,3 +72,11 @@ def test_a_number_of_traps_that_is_asked_for_is_not_said_to_be_cut(tmp_path):
 def test_real_station_files_are_candidate_sites_not_boundaries(name, count):
     area = scenario_from(str(SHARED / "field-files" / name), "region", {})[0].area
     assert (area.region, len(area.sites)) == (None, count)
+
+
+def test_a_slope_on_the_layouts_own_covariate_acts_on_each_trap():
+    xy, bait = scr.layouts.grid(4, 4, 300).xy, np.arange(16) % 2
+    scr.write_traps(scr.Traps(xy, covariates={"bait": bait}), "baited.csv")
+    scenario = scenario_from("baited.csv", "layout", {"detection_effect": ["bait=0.5"]})[0]
+    hazards = scenario.survey.exposure(scenario.traps)[0].ravel()
+    assert hazards == pytest.approx(np.exp(0.5 * (2 * bait - 1)))

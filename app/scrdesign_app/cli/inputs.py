@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from scrdesign_core.files.reading import load
 from scrdesign_core.files.scenario import is_scenario, read_scenario
 from scrdesign_core.model import checks
 from scrdesign_core.scenarios.designing import SEARCH_OPTIONS
-from scrdesign_core.scenarios.layers import ROLES, founded_on, with_layer
+from scrdesign_core.scenarios.layers import ROLES, founded_on, with_area, with_layer
 from scrdesign_core.scenarios.scenario import OWN
 
 from .idle import idle_options
@@ -68,8 +69,17 @@ def scenario_from(source: str, role: str, given: dict[str, Any]) -> tuple[Scenar
     for name in ("search_options", "layout_options"):
         if name in settings:
             settings[name] = {**getattr(scenario, name), **settings[name]}
-    scenario = scenario.replace(**settings)
+    scenario = _with_own_covariates(scenario, settings).replace(**settings)
     return scenario, [*notes, *idle_options(scenario, given)]
+
+
+def _with_own_covariates(scenario: Scenario, settings: dict[str, Any]) -> Scenario:
+    """A layout's stations become the sites, where a slope on λ0 names a column only they have."""
+    area, traps = scenario.area, scenario.traps
+    unknown = settings.get("detection_effects", {}).keys() - set(area.terms)
+    if unknown and traps and traps.covariates and area.sites is None:
+        return with_area(scenario, sites=replace(traps, effort=None))
+    return scenario
 
 
 def _reading_options(given: dict[str, Any], path: Path, paths: list[Path]) -> dict[str, Any]:
