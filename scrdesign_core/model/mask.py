@@ -129,9 +129,20 @@ class Mask(Value):
 
     @cached_property
     def gap(self) -> float:
-        """The usual distance between neighbouring centres, which should be `spacing`."""
+        """The usual distance between neighbouring centres, which should be `spacing`.
+
+        For oblong cells, as from longitude and latitude, it is the side of an equal square.
+        """
+        if len(self) == 1:
+            return self.spacing
         sample = self.xy[:: len(self) // 100 + 1]
-        return float(np.percentile(self._tree.query(sample, [2])[0], 25, method="lower"))
+        distance, near = self._tree.query(sample, np.arange(2, min(len(self), 16) + 1))
+        steps = (self.xy[near] - sample[:, None]) @ (1, 1j)
+        # The parallelogram that the nearest neighbour makes with the nearest off its line.
+        areas = np.abs((steps * steps[:, :1].conj()).imag)
+        least = np.where(areas > distance[:, :1] ** 2 / 2, areas, np.inf).min(axis=1)
+        sides = np.where(np.isfinite(least), np.sqrt(least), distance[:, 0])
+        return float(np.percentile(sides, 25, method="lower"))
 
     @cached_property
     def _tree(self) -> "KDTree":

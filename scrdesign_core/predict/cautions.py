@@ -104,7 +104,7 @@ def habitat_cautions(survey: Survey, traps: Traps) -> Iterator[Caution]:
         )
     if not outside.all():
         yield from _buffer_cautions(survey, traps, ~outside)
-    if len(mask) > 1 and not 1 / _MISTAKEN_GAP < mask.gap / mask.spacing < _MISTAKEN_GAP:
+    if not 1 / _MISTAKEN_GAP < mask.gap / mask.spacing < _MISTAKEN_GAP:
         yield Caution(
             "check_spacing",
             f"The mask's cells are {length_text(mask.gap)} apart, but its spacing is "

@@ -147,3 +147,9 @@ def test_a_mask_whose_spacing_is_not_its_cells_distance_is_flagged(factor):
     survey = survey_around(grid())
     mistaken = scr.Mask(survey.mask.xy, survey.mask.spacing * factor)
     assert "check_spacing" in warnings(replace(survey, mask=mistaken), grid())
+
+
+def test_oblong_cells_of_the_right_area_are_not_flagged():
+    survey = survey_around(grid())
+    oblong = scr.Mask(survey.mask.xy * [0.6, 1 / 0.6], survey.mask.spacing)
+    assert "check_spacing" not in warnings(replace(survey, mask=oblong), grid())
