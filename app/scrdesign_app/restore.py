@@ -12,6 +12,7 @@ from scrdesign_core import InputError, Scenario, StudyArea, examples
 from scrdesign_core.files.scenario import area_to_document, from_document, to_document
 from scrdesign_core.model.limits import check_limit, limit
 
+from .picture import picture_of
 from .session import Post, Session
 from .state import State
 
@@ -107,9 +108,12 @@ def _scenario_from(settings: str, pieces: list[str]) -> Scenario:
         built_in = area.keys() == {"example"}
     except (ValueError, TypeError, AttributeError, RecursionError):
         raise InputError("The browser's copy of that work is damaged. Discard it.") from None
-    return from_document(
-        document, (lambda: examples.load(area["example"]).area) if built_in else None
-    )
+    base = (lambda: examples.load(area["example"]).area) if built_in else None
+    scenario = from_document(document, base)
+    # Work that this server would refuse must fail now, before the browser drops its old copy.
+    if scenario.traps is not None:
+        picture_of(scenario)
+    return scenario
 
 
 def _megabytes(pieces: list[str]) -> float:

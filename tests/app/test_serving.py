@@ -22,6 +22,7 @@ from scrdesign_app.restore import Restore
 from scrdesign_app.server import is_own_page
 from scrdesign_app.session import Session
 from scrdesign_core import InputError, Upload, examples
+from scrdesign_core.files.scenario import to_document
 from scrdesign_core.model.caching import cached_property
 from scrdesign_core.model.limits import LIMITS
 from tests.driving import COMMAND, ENVIRONMENT, PATIENCE_MS, ROOT, free_port
@@ -189,6 +190,17 @@ def test_a_built_in_area_is_kept_by_name_and_a_damaged_copy_changes_nothing():
     browser.give_back(copy["area"], copy["settings"][:-9])
     assert "damaged" in state.message.text
     assert state.scenario.area is examples.load().area
+
+
+def test_work_that_the_server_refuses_is_not_reported_as_restored(monkeypatch):
+    state = Dashboard().state
+    browser = Browser(state)
+    state.wait()
+    settings = json.dumps(to_document(state.scenario.replace(cell_size=103), with_area=False))
+    monkeypatch.setenv("SCRDESIGN_MAX_CELLS", "20000")
+    browser.give_back('{"example": "mountain"}', settings)
+    assert browser.received == [{"restored": False}]
+    assert "SCRDESIGN_MAX_CELLS" in state.message.text
 
 
 @pytest.mark.parametrize(
