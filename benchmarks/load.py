@@ -31,13 +31,11 @@ _CLEAN_UP = 8.0  # seconds for the server to discard closed pages and collect th
 
 def measure(people: int = 30, seconds: float = 30, visits: int = 200) -> dict[str, float]:
     """Times in seconds and memory in MB. Memory growth is over the second half of the visits."""
-    with serving() as (address, process):
-        address = address.replace("localhost", "127.0.0.1")
+    with serving() as (address, _):
         figures = asyncio.run(_classroom(address, people, seconds))
     if visits:
-        with serving() as (address, process):
-            address = address.replace("localhost", "127.0.0.1")
-            figures |= asyncio.run(_passers_by(address, psutil.Process(process.pid), visits))
+        with serving() as (address, server):
+            figures |= asyncio.run(_passers_by(address, psutil.Process(server.pid), visits))
     return figures
 
 

@@ -19,7 +19,7 @@ class Visitor:
     """Keeps the latest description of each form on the page, and works their controls."""
 
     def __init__(self, address: str) -> None:
-        self._address = address
+        self._address = address.replace("localhost", "127.0.0.1")
         self._serials = itertools.count(1)
         self._owners: dict[str, str] = {}  # a form's data model → its component
         self._forms: dict[str, dict[str, Any]] = {}
