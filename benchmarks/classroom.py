@@ -4,7 +4,7 @@ from . import load
 from .figures import Section, Target, duration, target_table
 
 # Shorter than `load`'s own defaults, to keep the whole run to a few minutes.
-_SECONDS, _VISITS = 20, 100
+_SECONDS, _VISITS = 15, 100
 
 
 def measure() -> Section:

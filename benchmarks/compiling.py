@@ -1,6 +1,7 @@
 """What the first call of each kind costs, with nothing compiled yet."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,7 +19,9 @@ def measure() -> Section:
         if not os.environ.get("NUMBA_CACHE_DIR") or os.listdir(os.environ["NUMBA_CACHE_DIR"]):
             os.environ["NUMBA_CACHE_DIR"] = empty
         cold, warm = in_new_process(_first_calls), in_new_process(_first_calls)
-    imported = float(subprocess.check_output([sys.executable, "-c", _IMPORT]))
+    imported = statistics.median(
+        float(subprocess.check_output([sys.executable, "-c", _IMPORT])) for _ in range(3)
+    )
     target = Target("`import scrdesign_core`", imported, 1.5)
     rows = [[name, duration(cold[name]), duration(warm[name])] for name in cold]
     rows.append(["All four", duration(sum(cold.values())), duration(sum(warm.values()))])

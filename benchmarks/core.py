@@ -122,9 +122,8 @@ def _precision(survey: scr.Survey, sites: scr.Traps) -> _Row:
 
 def _simulation(survey: scr.Survey, traps: scr.Traps) -> _Row:
     first = scr.simulate(survey, traps, 2).replicates.density[0]
-    _agree(first, baselines.fitted_density(survey, traps)[0], 1e-2)
     fast = typical_seconds(lambda: scr.simulate(survey, traps, _REPLICATES)) / _REPLICATES
-    slow = typical_seconds(lambda: baselines.fitted_density(survey, traps))
+    slow = seconds(lambda: _agree(first, baselines.fitted_density(survey, traps)[0], 1e-2))
     return Target("One simulated survey and its fit", fast, 2.5e-3), slow, "2.65 s"
 
 

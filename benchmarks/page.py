@@ -16,7 +16,7 @@ PATH = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
 def page(sections: Sequence[Section]) -> str:
     opening = f"""# Performance
 
-`python -m benchmarks` measures every figure here and writes this page, in about five minutes. Run
+`python -m benchmarks` measures every figure here and writes this page, in a few minutes. Run
 it in a checkout on an idle machine, with the `test` extra and Chromium installed. `--only core`
 prints one section instead; `--help` lists them.
 

@@ -39,8 +39,21 @@ sites and traps all grow by the same factor. Peak memory is the whole process's,
 
 {table(["", *sizes, f"Growth from {_FACTORS[0]}× to {_FACTORS[-1]}×"], rows)}
 
+{_growth(least, most)}
+
 {target_table(targets)}"""
     return Section(text, targets)
+
+
+def _growth(least: list[float], most: list[float]) -> str:
+    steep = [name for i, name in enumerate(_WORK) if most[i] / least[i] > 2 * _FACTORS[-1]]
+    if not steep:
+        return "No time grew more than twice as much as the problem."
+    return (
+        f"These grew more than twice as much as the problem: {', '.join(steep)}. Expected counts "
+        "test each block of cells against every trap, and a search checks each move against every "
+        "trap; both begin to tell with thousands of traps."
+    )
 
 
 def _costs(size: Size) -> list[float]:
