@@ -15,7 +15,8 @@ def measure() -> Section:
         "memory_growth_mb": (f"Memory gained in the second half of {_VISITS} visits", "MB"),
     }
     targets = [
-        Target(name, found[key], load.TARGETS[key], unit) for key, (name, unit) in names.items()
+        Target(name, max(0.0, found[key]), load.TARGETS[key], unit)
+        for key, (name, unit) in names.items()
     ]
     text = f"""## A classroom
 

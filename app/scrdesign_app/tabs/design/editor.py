@@ -53,7 +53,7 @@ class Editor:
                     self._finish_zone,
                     primary=True,
                     disabled=len(self._corners) < 3,
-                    help="Closes the outline that you have drawn, and redesigns round it.",
+                    help="Closes the outline that you have drawn.",
                 ),
                 f.button(
                     "undo",
