@@ -124,13 +124,14 @@ def test_a_drawn_zone_is_kept_clear(visit, tmp_path):
     before = saved(visit, tmp_path)
     visit.choose("click", "excluded")
     for dx, dy in [(-60, -60), (60, -60), (60, 60), (-60, 60)]:
-        visit.page.mouse.click(x + dx, y + dy)
-        visit.page.wait_for_timeout(400)  # or two clicks would be one double click
+        visit.page.mouse.click(x + dx, y + dy, delay=40)
     visit.press("Finish zone")
     after = saved(visit, tmp_path)
     assert after.area.excluded.contains(before.traps.xy).any()
     assert not after.area.excluded.contains(after.traps.xy).any()
     assert len(after.traps) == 40
+    drawn = after.area.excluded.geometry.difference(before.area.excluded.geometry)
+    assert drawn.area > 0.7 * drawn.envelope.area  # all four quick clicks counted
 
 
 def boundary_to_gpx(visit, boundary, folder):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from bokeh.events import Tap
+from bokeh.events import DoubleTap, Tap
 from bokeh.models import ColumnDataSource, CustomJS, HoverTool, LinearColorMapper, PointDrawTool
 
 from scrdesign_core import Scenario
@@ -161,11 +161,15 @@ class DesignMap(GroundMap):
         clicks = ColumnDataSource({"at": []})
         code = """
             const metres = Math.abs(plot.x_range.end - plot.x_range.start) / plot.inner_width
+            const [x, y] = clicks.data.at
+            const again = Math.hypot(cb_obj.x - x, cb_obj.y - y) < 5 * metres
+            if (cb_obj.event_name === "doubletap" && again) return
             clicks.data = {at: [cb_obj.x, cb_obj.y, metres, Date.now()]}
         """
-        self.figure.js_on_event(
-            Tap, CustomJS(args={"plot": self.figure, "clicks": clicks}, code=code)
-        )
+        report = CustomJS(args={"plot": self.figure, "clicks": clicks}, code=code)
+        # Bokeh calls any quick second click a double one, however far it is from the first.
+        self.figure.js_on_event(Tap, report)
+        self.figure.js_on_event(DoubleTap, report)
 
         def changed(attr: str, old: Any, new: Any) -> None:
             x, y, metres_per_pixel, _ = new["at"]
