@@ -79,9 +79,11 @@ def from_document(document: Any, base: Callable[[], StudyArea] | None = None) ->
     """The scenario in a parsed file. ``base`` supplies the layers that a link leaves out."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError("This file is not a saved scenario. Open a file made with Save.")
-    if document.get("version") != VERSION:
+    if not isinstance(document.get("version"), int):
+        raise InputError("This scenario has lost its format version. Open an unedited copy.")
+    if document["version"] != VERSION:
         raise InputError(
-            f"This scenario is in format version {str(document.get('version'))[:20]}, and this "
+            f"This scenario is in format version {document['version']}, and this "
             f"scrdesign reads up to version {VERSION}. Install a newer scrdesign to open it."
         )
     try:

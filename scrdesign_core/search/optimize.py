@@ -17,6 +17,7 @@ from .problem import Problem
 from .schedule import Settings
 from .search import Search
 
+_LONGEST = {"budget": 10_000, "starts": 10_000, "generations": 1_000_000}
 _LARGEST_POPULATION = 20_000_000  # traps in all its layouts
 
 
@@ -79,6 +80,12 @@ def optimize_steps(
             float(mutation_rate),
         ),
     )
+    for name, value in (("budget", budget), ("starts", starts or 1), ("generations", generations)):
+        if value > _LONGEST[name]:
+            raise InputError(
+                f"{name} is {value:g}, so the search might run for hours. "
+                f"Give {_LONGEST[name]:,} or less."
+            )
     worst = checks.choice("combine", combine, ("mean", "worst")) == "worst"
     problem = Problem(survey, sites, n_traps, fixed, constraints)
     if method == "genetic" and population * problem.n_traps > _LARGEST_POPULATION:

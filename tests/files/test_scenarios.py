@@ -117,6 +117,7 @@ def test_a_link_holds_drawn_zones_but_not_the_example_itself():
     ("change", "cause"),
     [
         (lambda d: d.update(version=VERSION + 1), "Install a newer scrdesign"),
+        (lambda d: d.update(version="1"), "lost its format version"),
         (lambda d: d.pop("format"), "not a saved scenario"),
         (lambda d: d.pop("area"), "damaged"),
         (lambda d: d["settings"].update(sigma=-1), "must be above 0"),
