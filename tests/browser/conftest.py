@@ -6,15 +6,20 @@ from tests.driving import Visit, browsing, chromium_path, serving
 
 
 @pytest.fixture(scope="session")
-def browser():
+def chromium():
     if chromium_path() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+
+
+# Playwright keeps an event loop running in this thread, which other modules' tests must not find.
+@pytest.fixture(scope="module")
+def browser(chromium):
     with browsing() as running:
         yield running
 
 
 @pytest.fixture(scope="session")
-def address(browser):
+def address(chromium):
     with serving() as (page, _):
         yield page
 
